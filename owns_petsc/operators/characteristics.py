@@ -1,0 +1,51 @@
+"""The analytic diagonalisation of `A` at each point (the paper's equation 2.9)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..problem.fields import VOLUME, P, U, V, W
+from .section import Section
+
+# A speed counts as zero when the wave it carries is this many times shorter than the grid.
+UNRESOLVED = 1e4
+
+
+class Characteristics(NamedTuple):
+    """`transform @ A @ inverse = diag(speeds)` at each point.
+
+    The characteristic variables are, in the slots of (volume, u, v, w, p): entropy, the fast sound
+    wave, v, w and the slow sound wave. They are scaled so that the sum of their squares is twice
+    Chu's energy of the disturbance.
+    """
+
+    speeds: np.ndarray  # (points, variables); exactly 0 for a zero characteristic
+    transform: np.ndarray  # (points, variables, variables)
+    inverse: np.ndarray
+
+
+def characteristics(
+    section: Section, volume: np.ndarray, u: np.ndarray, pressure: np.ndarray
+) -> Characteristics:
+    """The characteristics of a station whose mean has these values at the section's points."""
+    gamma = section.case.gas.gamma
+    sound, root = np.sqrt(gamma * pressure * volume), np.sqrt(volume)
+    transform = np.zeros((section.count, 5, 5))
+    entropy = sound / (volume * root * np.sqrt(gamma - 1))
+    transform[:, VOLUME, VOLUME] = entropy
+    transform[:, VOLUME, P] = entropy * volume / (gamma * pressure)
+    transform[:, U, U], transform[:, P, U] = 0.5**0.5 / root, -(0.5**0.5) / root
+    transform[:, U, P] = transform[:, P, P] = 0.5**0.5 * root / sound
+    transform[:, V, V] = transform[:, W, W] = 1 / root
+    inverse = np.zeros_like(transform)
+    inverse[:, U, U], inverse[:, U, P] = 0.5**0.5 * root, -(0.5**0.5) * root
+    inverse[:, P, U] = inverse[:, P, P] = 0.5**0.5 * sound / root
+    inverse[:, VOLUME] = -(volume / (gamma * pressure))[:, None] * inverse[:, P]
+    inverse[:, VOLUME, VOLUME] = 1 / entropy
+    inverse[:, V, V] = inverse[:, W, W] = root
+
+    keep = section.variables
+    speeds = np.stack([u, u + sound, u, u, u - sound], axis=1)[:, keep]
+    slowest = min(abs(section.omega) * section.spacing, 1.0) / UNRESOLVED
+    speeds[section.pinned | (np.abs(speeds) < slowest)] = 0
+    return Characteristics(speeds, transform[:, keep][:, :, keep], inverse[:, keep][:, :, keep])

@@ -1,0 +1,82 @@
+"""What each kind of boundary does to the end of a grid line."""
+
+from dataclasses import dataclass
+from functools import singledispatch
+from typing import NamedTuple
+
+import numpy as np
+
+from ..problem.boundaries import Axis, Boundary, FarField, Periodic, SlipWall, Symmetry
+from ..problem.fields import VARIABLES, V, W
+from .layer import Layer, absorbing_layer
+
+
+class Edge(NamedTuple):
+    """What a boundary may need to know. `inward` runs from the end point into the grid."""
+
+    inward: np.ndarray
+    normal: int  # the velocity component across the boundary
+    omega: float
+    wavenumber: float
+    sound_speed: float
+    mach: float  # the largest along this edge
+    layer_points: int  # unless the boundary says otherwise
+
+
+@dataclass(frozen=True)
+class End:
+    """A discretised end. Without ghosts it is closed by summation by parts."""
+
+    ghosts: np.ndarray | None = None  # coordinates of two ghost points, nearest first
+    sources: tuple[int, int] = (0, 1)  # the points they copy, counted inward from this end
+    signs: tuple[int, ...] = (1,) * len(VARIABLES)  # with which each variable is copied
+    pinned: tuple[int, ...] = ()  # variables that are zero at the last point
+    layer: Layer | None = None
+
+
+@singledispatch
+def discretise(boundary: Boundary, edge: Edge) -> End:
+    raise NotImplementedError(f"{type(boundary).__name__} has no discretisation")
+
+
+@discretise.register
+def _slip_wall(boundary: SlipWall, edge: Edge) -> End:
+    return End(pinned=(edge.normal,))
+
+
+@discretise.register
+def _far_field(boundary: FarField, edge: Edge) -> End:
+    layer = absorbing_layer(
+        boundary.points or edge.layer_points,
+        spacings=np.abs(np.diff(edge.inward[:3]))[::-1],
+        wavenumber=abs(edge.omega) / edge.sound_speed,
+        omega=edge.omega,
+        matched=edge.mach < 0.95,
+    )
+    return End(pinned=(edge.normal,), layer=layer)
+
+
+@discretise.register
+def _periodic(boundary: Periodic, edge: Edge) -> End:
+    y = edge.inward
+    gap = (y[1] - y[0] + y[-1] - y[-2]) / 2
+    return End(ghosts=y[[-1, -2]] - (y[-1] - y[0] + gap), sources=(-1, -2))
+
+
+@discretise.register
+def _symmetry(boundary: Symmetry, edge: Edge) -> End:
+    parity = -1 if boundary.odd else 1
+    signs = tuple(-parity if i == edge.normal else parity for i in range(len(VARIABLES)))
+    y = edge.inward
+    if abs(2 * y[0] / (y[1] - y[0]) - 1) < 0.25:
+        return End(ghosts=-y[:2], signs=signs)
+    odd = tuple(i for i, sign in enumerate(signs) if sign < 0)
+    return End(ghosts=2 * y[0] - y[1:3], sources=(1, 2), signs=signs, pinned=odd)
+
+
+@discretise.register
+def _axis(boundary: Axis, edge: Edge) -> End:
+    """Across the axis the radius is negative (Mohseni and Colonius 2000)."""
+    parity = -1 if round(edge.wavenumber) % 2 else 1
+    signs = tuple(-parity if i in (V, W) else parity for i in range(len(VARIABLES)))
+    return End(ghosts=-edge.inward[:2], signs=signs)

@@ -1,0 +1,122 @@
+"""The mean flow and its derivatives at the points of a cross-section."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..problem.case import Case
+from ..problem.errors import InputError
+from ..problem.fields import Field, evaluate, is_zero, refuse_where
+from ..problem.flow import SIGN_RULES, breaks_sign_rule
+from .line import Line
+from .stencils import lagrange_weights
+
+
+class MeanField(NamedTuple):
+    """Values of shape `(stations, points)`, or plain numbers where they are constant."""
+
+    value: Any
+    dx: Any = 0
+    dxx: Any = 0
+    dy: Any = 0
+    dyy: Any = 0
+    dz: Any = 0
+    dzz: Any = 0
+
+
+class MeanSample(NamedTuple):
+    variables: tuple[MeanField, ...]  # volume, u, v, w, p
+    viscosity: MeanField
+
+
+def mean_values(case: Case, name: str, coordinates: dict[str, np.ndarray]) -> np.ndarray:
+    """The checked values of the mean field `name`."""
+    what = f"mean flow: {name}"
+    values = evaluate(what, _field(case, name), coordinates)
+    if np.iscomplexobj(values):
+        raise InputError(f"{what} returned complex values; it must be real")
+    if name == "eddy_viscosity":  # a spline through data that fall to zero undershoots a little
+        values = np.where(values < -0.01 * np.abs(values).max(initial=0), values, values.clip(0))
+    refuse_where(
+        breaks_sign_rule(name, values), what, values, coordinates, SIGN_RULES.get(name, "")
+    )
+    return values
+
+
+def _field(case: Case, name: str) -> Field:
+    field = getattr(case.mean, name)
+    return 1 / case.gas.gamma if field is None else field
+
+
+class _Probe(NamedTuple):
+    """Five nodes about each point, and the weights of two derivatives: each `(points, 5)`."""
+
+    nodes: np.ndarray
+    first: np.ndarray
+    second: np.ndarray
+
+
+def _probe(at: np.ndarray, step: np.ndarray, low: float, high: float) -> _Probe:
+    """Nodes `step` apart about `at`, moved along where they would leave `[low, high]`."""
+    offsets = np.arange(-2, 3) * step[:, None]
+    offsets += (np.clip(at, low + 2 * step, high - 2 * step) - at)[:, None]
+    nodes = np.clip(at[:, None] + offsets, low, high)
+    return _Probe(nodes, lagrange_weights(offsets, 1), lagrange_weights(offsets, 2))
+
+
+class MeanSampler:
+    """Reads the mean flow at the points `indices` (one array for each of the `lines`).
+
+    Derivatives are differences of the user's function over a fraction of the local spacing. They
+    need no neighbouring rank, and they tolerate a function that is only piecewise smooth.
+    """
+
+    def __init__(self, case: Case, lines: Sequence[Line], indices: Sequence[np.ndarray]) -> None:
+        self._case, self._lines = case, lines
+        self._centres, self._probes = [], []
+        for line, index in zip(lines, indices, strict=True):
+            y = line.path.real
+            at = y[index]
+            self._centres.append(at)
+            self._probes.append(_probe(at, np.gradient(y)[index] / 2, y[0], y[-1]))
+
+    def __call__(self, x: np.ndarray, streamwise: bool = True) -> MeanSample:
+        """The mean at the stations `x`; without its derivatives in x unless `streamwise`."""
+        stations = self._case.domain.x
+        along = None
+        if streamwise and len(stations) > 1:
+            step = np.interp(x, stations, np.gradient(stations)) / 8
+            along = _probe(x, step, stations[0], stations[-1])
+        volume, u, v, w, p, eddy = (
+            self._differentiate(name, x, along)
+            for name in ("density", "u", "v", "w", "pressure", "eddy_viscosity")
+        )
+        molecular = 1 / self._case.gas.reynolds
+        viscosity = eddy._replace(value=molecular if is_zero(eddy.value) else eddy.value + molecular)
+        return MeanSample((volume, u, v, w, p), viscosity)
+
+    def _differentiate(self, name: str, x: np.ndarray, along: _Probe | None) -> MeanField:
+        field = _field(self._case, name)
+        if not callable(field):
+            return MeanField(1 / field.real if name == "density" else float(field.real))
+        centres = [at[None, :, None] for at in self._centres]
+        value = self._read(name, x[:, None, None], centres)
+        # Differencing from the centre value makes the derivative of a constant exactly zero.
+        parts = [0, 0]
+        if along:
+            change = self._read(name, along.nodes[:, None, :], centres) - value
+            parts = [(change * weights[:, None, :]).sum(axis=-1) for weights in along[1:]]
+        for i, probe in enumerate(self._probes):
+            moved = [*centres[:i], probe.nodes[None], *centres[i + 1 :]]
+            change = self._read(name, x[:, None, None], moved) - value
+            parts += [(change * weights).sum(axis=-1) for weights in probe[1:]]
+        return MeanField(value[..., 0], *parts)
+
+    def _read(self, name: str, x: np.ndarray, transverse: list[np.ndarray]) -> np.ndarray:
+        coordinates, fade = {"x": x}, 1.0
+        for line, at, normal in zip(self._lines, transverse, "vw", strict=False):
+            coordinates[line.name], line_fade = line.mean_coordinate(at)
+            fade = line_fade if name == normal else fade
+        values = mean_values(self._case, name, coordinates)
+        return 1 / values if name == "density" else values * fade

@@ -1,0 +1,128 @@
+"""A cross-section of the domain at one frequency and wavenumber, or one rank's share of it."""
+
+from collections.abc import Sequence
+from functools import reduce
+
+import numpy as np
+
+from ..problem.pieces import Piece
+from ..problem.boundaries import Axis, FarField
+from ..problem.case import Case
+from ..problem.domains import Direction
+from ..problem.fields import VARIABLES, V, VariableFields, W, evaluate
+from .ends import Edge, End, discretise
+from .equations import Metric
+from .line import Line
+from .mean import mean_values
+
+LAYER_POINTS = {1: 30, 2: 8}  # by the number of transverse directions
+
+
+class Section:
+    """The points of a cross-section, layers included, in C order; and the unknowns at each.
+
+    `variables` lists those solved for (indices into `VARIABLES`). Rank `part[0]` of `part[1]`
+    owns the points `start:stop`, and every array here holds only those. A *state* is an array of
+    shape `(points, variables, columns)`.
+    """
+
+    def __init__(
+        self,
+        case: Case,
+        omega: float,
+        wavenumber: float,
+        variables: Sequence[int] = range(len(VARIABLES)),
+        part: tuple[int, int] = (0, 1),
+    ) -> None:
+        self.case, self.omega, self.wavenumber = case, omega, wavenumber
+        self.variables = list(variables)
+        self.lines = [
+            Line(direction, self._end(direction, normal, 1), self._end(direction, normal, -1))
+            for direction, normal in zip(case.domain.directions, (V, W), strict=False)
+        ]
+        self.shape = tuple(line.size for line in self.lines)
+        self.size = int(np.prod(self.shape))
+        self.start, self.stop = (self.size * rank // part[1] for rank in (part[0], part[0] + 1))
+        self.count = self.stop - self.start
+        self.indices = np.unravel_index(np.arange(self.start, self.stop), self.shape)
+        along = list(zip(self.lines, self.indices, strict=True))
+
+        self.coordinates = {line.name: line.path.real[i] for line, i in along}
+        self.damping = sum(line.damping[i] for line, i in along)
+        self.spacing = min(line.spacing.min() for line in self.lines)
+        self.physical = np.logical_and.reduce(
+            [(line.physical.start <= i) & (i < line.physical.stop) for line, i in along]
+        )
+        self.pinned = self.pinned_at(np.arange(self.start, self.stop))
+        self.weights = reduce(np.multiply, (line.weights[i] for line, i in along))
+        if isinstance(case.domain.directions[0].lower, Axis):
+            radius = self.lines[0].path[self.indices[0]]
+            self.weights = self.weights * np.abs(radius)
+            self.metric = Metric(1 / radius, 1j * wavenumber / radius if wavenumber else 0)
+        else:
+            self.metric = Metric(0, 1j * wavenumber if len(self.lines) == 1 else None)
+
+    def whole(self) -> "Section":
+        """The same section with all of its points."""
+        if self.count == self.size:
+            return self
+        return Section(self.case, self.omega, self.wavenumber, self.variables)
+
+    def pinned_at(self, points: np.ndarray) -> np.ndarray:
+        """Which unknowns of any `points` of the section a boundary sets to zero."""
+        along = zip(self.lines, np.unravel_index(points, self.shape), strict=True)
+        return np.logical_or.reduce([line.pinned[i] for line, i in along])[:, self.variables]
+
+    def noise(self) -> np.ndarray:
+        """A state with some of every wave in it, the same however the section is shared out."""
+        shape = self.size, len(self.variables), 1
+        phase = np.random.default_rng(0).random(shape)[self.start : self.stop]
+        return np.exp(2j * np.pi * phase) * ~self.pinned[..., None]
+
+    def piece(self, station: int, state: np.ndarray) -> Piece:
+        """The physical points of a `state`, as this rank's share of a result."""
+        start = 0
+        if self.physical.any():
+            first = np.argmax(self.physical)
+            for line, index in zip(self.lines, self.indices, strict=True):
+                start = start * len(line.points) + int(index[first]) - line.physical.start
+        return Piece(station, start, state[self.physical])
+
+    def sample(
+        self, what: str, fields: VariableFields, x: np.ndarray, in_layers: bool
+    ) -> np.ndarray:
+        """The user's `fields` at the stations `x`, with shape `(stations, points, variables)`."""
+        where = slice(None) if in_layers else self.physical
+        coordinates = {"x": x[:, None]} | {n: c[where] for n, c in self.coordinates.items()}
+        values = np.zeros((len(x), self.count, len(self.variables)), complex)
+        for slot, variable in enumerate(self.variables):
+            name = VARIABLES[variable]
+            field = getattr(fields, name)
+            if callable(field):
+                keywords = {"omega": self.omega, "wavenumber": self.wavenumber}
+                field = evaluate(f"{what}: {name}", field, coordinates, **keywords)
+            values[:, where, slot] = field
+        values[:, self.pinned] = 0
+        return values
+
+    def _end(self, direction: Direction, normal: int, step: int) -> End:
+        boundary = direction.lower if step == 1 else direction.upper
+        inward = direction.points[::step]
+        sound_speed = mach = np.nan
+        if isinstance(boundary, FarField):
+            domain = self.case.domain
+            axes = {"x": np.linspace(domain.x[0], domain.x[-1], 33)} | {
+                d.name: inward[:1] if d.name == direction.name else d.points
+                for d in domain.directions
+            }
+            edge = dict(zip(axes, np.ix_(*axes.values()), strict=True))
+            u, v, w, density, pressure = (
+                mean_values(self.case, name, edge)
+                for name in ("u", "v", "w", "density", "pressure")
+            )
+            sound = np.sqrt(self.case.gas.gamma * pressure / density)
+            sound_speed, mach = sound.max(), (np.sqrt(u**2 + v**2 + w**2) / sound).max()
+        points = LAYER_POINTS[len(self.case.domain.directions)]
+        return discretise(
+            boundary, Edge(inward, normal, self.omega, self.wavenumber, sound_speed, mach, points)
+        )

@@ -1,0 +1,1 @@
+"""PETSc start-up, communicators, failure across ranks, and factor-and-solve."""

@@ -1,0 +1,92 @@
+"""The three levels of ranks.
+
+Groups solve different (omega, wavenumber) pairs. In a group, teams factor different stations at
+once and hand the solution along. In a team, ranks share the rows of one station's matrices.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from math import ceil
+
+import numpy as np
+
+from ..problem.errors import InputError, check_count
+from .stack import MPI
+
+USEFUL_TEAMS = 16  # beyond this the solves, which cannot overlap, set the pace of a march
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`teams[g]` is the number of teams in group `g`. Ranks beyond those have nothing to do."""
+
+    ranks: int
+    teams: tuple[int, ...]
+    ranks_per_station: int
+
+    def __str__(self) -> str:
+        groups, idle = len(self.teams), self.ranks - sum(self.teams) * self.ranks_per_station
+        teams = " or ".join(map(str, sorted(set(self.teams))))
+        return (
+            f"{_counted(self.ranks, 'rank')}: {_counted(groups, 'group')} of frequencies, "
+            f"{teams} {'station' if teams == '1' else 'stations'} at once in a group, "
+            f"{_counted(self.ranks_per_station, 'rank')} a station"
+        ) + (f", {idle} idle" if idle else "")
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def choose_layout(
+    ranks: int,
+    pairs: int,
+    groups: int | None = None,
+    ranks_per_station: int | None = None,
+    most_groups: int | None = None,
+) -> Layout:
+    """The layout that should finish soonest, within what the user has fixed."""
+    for option, value in (("--groups", groups), ("--ranks-per-station", ranks_per_station)):
+        if value is not None:
+            check_count(option, value)
+    team = ranks_per_station or 1
+    if (groups or 1) * team > ranks:
+        raise InputError(
+            f"--groups {groups or 1} with --ranks-per-station {team} needs at least "
+            f"{(groups or 1) * team} ranks, but there are {ranks}"
+        )
+    teams = ranks // team
+
+    def duration(count: int) -> float:
+        """In units of one pair on one team, if a pipeline follows Amdahl's law."""
+        return ceil(pairs / count) * (1 / (teams // count) + 1 / USEFUL_TEAMS)
+
+    count = groups or min(range(1, min(pairs, teams, most_groups or teams) + 1), key=duration)
+    count = min(count, pairs)
+    return Layout(ranks, tuple(teams // count + (g < teams % count) for g in range(count)), team)
+
+
+@dataclass(frozen=True)
+class Group:
+    """The ranks that solve one pair."""
+
+    comm: MPI.Comm
+    team: MPI.Comm  # shares the rows of a station
+    pipeline: MPI.Comm  # the rank of each team that holds the same rows; its rank is the team's
+
+    @property
+    def part(self) -> tuple[int, int]:
+        return self.team.rank, self.team.size
+
+
+@contextmanager
+def split(comm: MPI.Comm, layout: Layout) -> Iterator[tuple[int, Group | None]]:
+    """This rank's group and its number; no group if the rank is idle. Collective."""
+    team, member = divmod(comm.rank, layout.ranks_per_station)
+    number = int(np.searchsorted(np.cumsum(layout.teams), team, side="right"))
+    ranks = comm.Split(number, comm.rank)
+    group = Group(ranks, ranks.Split(team, comm.rank), ranks.Split(member, comm.rank))
+    yield number, group if number < len(layout.teams) else None
+    for part in group.pipeline, group.team, group.comm:
+        part.Free()

@@ -1,0 +1,41 @@
+"""What the rest of the code asks of a linear solver."""
+
+from typing import Any, Protocol
+
+import numpy as np
+
+from .banded import BandedSolver
+from .mumps import AMF, MumpsSolver
+from .stack import MPI
+
+
+class LinearSolver(Protocol):
+    """A matrix of fixed pattern, factored again for each set of values. All is collective."""
+
+    comm: MPI.Comm
+
+    def factor(self, values: np.ndarray) -> None: ...
+
+    def solve(self, rhs: np.ndarray) -> np.ndarray: ...
+
+    def close(self) -> None: ...
+
+
+def linear_solver(
+    kind: str,
+    name: str,
+    comm: MPI.Comm,
+    size: int,
+    rows: np.ndarray,
+    columns: np.ndarray,
+    ordering: int = AMF,
+) -> LinearSolver:
+    """A solver for `size` local rows with entries at (local `rows`, global `columns`)."""
+    if kind == "banded":
+        return BandedSolver(name, comm, size, rows, columns)
+    return MumpsSolver(name, comm, size, rows, columns, ordering)
+
+
+def total(comm: MPI.Comm, values: Any) -> Any:
+    """The sum over ranks, the same to the last bit on each, so that all decide alike."""
+    return values if comm.size == 1 else sum(comm.allgather(values))

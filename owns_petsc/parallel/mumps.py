@@ -1,0 +1,167 @@
+"""Factor and solve with MUMPS, through KSP."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from ..problem.errors import SolverError
+from .matrix import RefillableMatrix
+from .stack import MPI, PETSc
+
+AMF, PORD = 2, 4  # orderings, ICNTL(7)
+_WORKSPACE_ERRORS = (-8, -9, -11, -14, -15, -17, -20)
+_FAILURES = {
+    -6: "is singular",
+    -10: "is singular",
+    -7: "does not fit in memory",
+    -13: "does not fit in memory",
+    -19: "does not fit in the memory that mat_mumps_icntl_23 allows",
+}
+
+
+@contextmanager
+def default_options(prefix: str, defaults: dict[str, object]) -> Iterator[None]:
+    """Set PETSc options under `prefix` for a while, except those that the user has set there.
+
+    A MUMPS option that the user gave without a prefix applies to every prefix.
+    """
+    database = PETSc.Options()
+    shared = {k: v for k, v in database.getAll().items() if k.startswith("mat_mumps_")}
+    for name in shared:
+        database.getString(name)  # marks it as used
+    ours = {
+        prefix + name: value
+        for name, value in (defaults | shared).items()
+        if not database.hasName(prefix + name)
+    }
+    for name, value in ours.items():
+        database.setValue(name, value)
+    try:
+        yield
+    finally:
+        for name in ours:
+            database.delValue(name)
+
+
+def mumps_defaults(ordering: int) -> dict[str, object]:
+    return {
+        "ksp_type": "preonly",
+        "pc_type": "lu",
+        "pc_factor_mat_solver_type": "mumps",
+        "mat_mumps_icntl_7": ordering,
+        "mat_mumps_icntl_20": 0,  # distributed right-hand sides crash with some MPI libraries
+    }
+
+
+class MumpsSolver:
+    """Solves with a matrix of fixed pattern, analysed only once. Every method is collective.
+
+    `name` is the prefix of its PETSc options, as in `-recursion_mat_mumps_icntl_7`. The other
+    arguments are those of `RefillableMatrix`.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        comm: MPI.Comm,
+        size: int,
+        rows: np.ndarray,
+        columns: np.ndarray,
+        ordering: int = AMF,
+    ) -> None:
+        self.name, self.comm = name, comm
+        self.matrix = RefillableMatrix(comm, size, rows, columns)
+        self._defaults = mumps_defaults(ordering)
+        self._workspace: int | None = None
+        self.ksp: PETSc.KSP | None = None
+
+    def factor(self, values: np.ndarray) -> None:
+        self.matrix.fill(values)
+        for _ in range(6):
+            status = self._factor()
+            if status not in _WORKSPACE_ERRORS:
+                break
+            self._workspace = 2 * self.factors.getMumpsIcntl(14) + 20
+            self._destroy_factors()
+        if status < 0:
+            self._destroy_factors()
+            cause = _FAILURES.get(status, "could not be factored")
+            raise SolverError(f"the {self.name} matrix {cause} (MUMPS INFOG(1) = {status})")
+        self._norm = self.matrix.mat.norm(PETSc.NormType.INFINITY)
+
+    @property
+    def factors(self) -> PETSc.Mat:
+        assert self.ksp is not None, "factor() comes first"
+        return self.ksp.getPC().getFactorMatrix()
+
+    def _factor(self) -> int:
+        """Factor, and return MUMPS's status: PETSc raises nothing when a factorisation fails."""
+        if self.ksp is not None:
+            self.ksp.getPC().setUp()
+        else:
+            with default_options(f"{self.name}_", self._defaults):
+                self.ksp = self._new_ksp()
+        return self.factors.getMumpsInfog(1) if self._by_mumps else 0
+
+    def _new_ksp(self) -> PETSc.KSP:
+        ksp = PETSc.KSP().create(self.comm)
+        ksp.setOptionsPrefix(f"{self.name}_")
+        ksp.setOperators(self.matrix.mat)
+        ksp.setFromOptions()
+        pc = ksp.getPC()
+        self._by_mumps = pc.getType() == "lu" and pc.getFactorSolverType() == "mumps"
+        if self._workspace is not None:
+            PETSc.Options().setValue(f"{self.name}_mat_mumps_icntl_14", self._workspace)
+        ksp.setUp()
+        return ksp
+
+    def solve(self, rhs: np.ndarray) -> np.ndarray:
+        """The solution for each column of `rhs`, which has shape `(local rows, columns)`."""
+        assert self.ksp is not None, "factor() comes first"
+        if rhs.shape[1] > 1 and self._by_mumps and self.ksp.getType() == "preonly":
+            solution = self._solve_block(rhs)
+        else:
+            solution = np.empty(rhs.shape, complex)
+            given, found = self.matrix.mat.createVecs()
+            for column in range(rhs.shape[1]):
+                given.array[:] = rhs[:, column]
+                self.ksp.solve(given, found)
+                solution[:, column] = found.array
+            given.destroy()
+            found.destroy()
+        self._check(rhs.sum(axis=1), solution.sum(axis=1))
+        return solution
+
+    def _solve_block(self, rhs: np.ndarray) -> np.ndarray:
+        sizes = self.matrix.mat.getSizes()[0], (PETSc.DECIDE, rhs.shape[1])
+        arrays = np.array(rhs, complex, order="F"), np.zeros(rhs.shape, complex, order="F")
+        blocks = [PETSc.Mat().createDense(sizes, array=array, comm=self.comm) for array in arrays]
+        for block in blocks:
+            block.assemble()
+        self.factors.matSolve(*blocks)
+        for block in blocks:
+            block.destroy()
+        return arrays[1]
+
+    def _check(self, rhs: np.ndarray, solution: np.ndarray) -> None:
+        """A direct solver can return nonsense without an error, so test its backward error."""
+        with np.errstate(all="ignore"):
+            parts = self.matrix.multiply(solution) - rhs, solution, rhs
+            sizes = np.nan_to_num([np.abs(part).max(initial=0) for part in parts], nan=np.inf)
+            self.comm.Allreduce(MPI.IN_PLACE, sizes, MPI.MAX)
+            residual, scale = sizes[0], self._norm * sizes[1] + sizes[2]
+            if sizes.max() > 1e300 or residual > 1e-8 * scale:
+                raise SolverError(
+                    f"the solve with the {self.name} matrix is not accurate "
+                    f"(backward error {residual / scale:.1e})"
+                )
+
+    def _destroy_factors(self) -> None:
+        if self.ksp is not None:
+            self.ksp.destroy()
+            self.ksp = None
+
+    def close(self) -> None:
+        self._destroy_factors()
+        self.matrix.close()

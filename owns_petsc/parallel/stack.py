@@ -1,0 +1,11 @@
+"""`MPI`, `PETSc` and `SLEPc`, started and checked. Import them from here."""
+
+from .startup import start
+
+start()
+
+from mpi4py import MPI  # noqa: E402
+from petsc4py import PETSc  # noqa: E402
+from slepc4py import SLEPc  # noqa: E402
+
+__all__ = ["MPI", "PETSc", "SLEPc"]

@@ -1,0 +1,51 @@
+"""Conditions at the transverse ends of a domain. `operators/ends.py` discretises them."""
+
+from dataclasses import dataclass
+
+from .errors import InputError, check_count
+
+
+@dataclass(frozen=True)
+class Boundary:
+    """The base of all boundaries."""
+
+
+@dataclass(frozen=True)
+class FarField(Boundary):
+    """An open end: a layer of `points` extra points beyond the grid absorbs outgoing waves."""
+
+    points: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.points is not None:
+            check_count("FarField: points", self.points, 6)
+
+
+@dataclass(frozen=True)
+class SlipWall(Boundary):
+    """A wall through the end point: no flow through it, and no friction or heat flux."""
+
+
+@dataclass(frozen=True)
+class Periodic(Boundary):
+    """Both ends of a direction are joined. The last point is not a repeat of the first."""
+
+
+@dataclass(frozen=True)
+class Symmetry(Boundary):
+    """A mirror plane, about which the pressure is even, or odd if `odd`.
+
+    The plane passes through the end point, unless that point is half a spacing short of
+    coordinate 0: then the plane is at 0.
+    """
+
+    odd: bool = False
+
+    def __post_init__(self) -> None:
+        if self.odd not in (True, False):
+            raise InputError(f"Symmetry: odd is {self.odd!r}; it must be True or False")
+
+
+@dataclass(frozen=True)
+class Axis(Boundary):
+    """The centreline of an axisymmetric domain."""

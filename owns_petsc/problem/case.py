@@ -1,0 +1,63 @@
+"""A whole problem."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from .analyses import Response, Spectrum
+from .domains import Domain
+from .errors import InputError, check_finite, check_type
+from .flow import Gas, MeanFlow
+from .methods import OWNSP, Method
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Case:
+    """A flow, the frequencies and wavenumbers of interest, a question and a method."""
+
+    domain: Domain
+    gas: Gas = Gas()
+    mean: MeanFlow = MeanFlow()
+    omega: float | Sequence[float] | np.ndarray
+    wavenumber: float | Sequence[float] | np.ndarray = 0
+    analysis: Response | Spectrum
+    method: Method = OWNSP()
+
+    def __post_init__(self) -> None:
+        check_type("Case: domain", self.domain, Domain)
+        check_type("Case: gas", self.gas, Gas)
+        check_type("Case: mean", self.mean, MeanFlow)
+        check_type("Case: analysis", self.analysis, Response, Spectrum)
+        check_type("Case: method", self.method, Method)
+        for omega, wavenumber in self.pairs:
+            if omega == 0:
+                raise InputError(
+                    "Case: omega is 0; a steady disturbance has no direction of travel, "
+                    "so use a small frequency instead"
+                )
+            self.domain.check_wavenumber(wavenumber)
+        x = self.domain.x
+        if not isinstance(self.analysis, Spectrum):
+            if len(x) < 2:
+                raise InputError("Case: x is too short: it has 1 point and needs 2")
+        elif not x[0] <= self.analysis.x <= x[-1]:
+            raise InputError(
+                f"Spectrum: x is {self.analysis.x:g}; it must lie in the domain, "
+                f"from {x[0]:g} to {x[-1]:g}"
+            )
+
+    @property
+    def pairs(self) -> list[tuple[float, float]]:
+        """Every `(omega, wavenumber)`, with `omega` varying slowest."""
+        return list(product(_numbers("omega", self.omega), _numbers("wavenumber", self.wavenumber)))
+
+
+def _numbers(name: str, values: object) -> list[float]:
+    array = np.atleast_1d(np.asarray(values, object))
+    if array.ndim != 1 or not array.size:
+        raise InputError(f"Case: {name} must be a number or a flat, non-empty sequence of numbers")
+    for value in array:
+        check_finite(f"Case: {name}", value, real=True)
+    return [float(value) for value in array]

@@ -1,0 +1,91 @@
+"""The physical grid and its boundaries. The march runs along `x`."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from .boundaries import Axis, Boundary, FarField, Periodic, Symmetry
+from .errors import InputError, check_type
+from .grids import increasing, smoothly_spaced
+
+
+class Direction(NamedTuple):
+    """One transverse direction of a domain."""
+
+    name: str
+    points: np.ndarray
+    lower: Boundary
+    upper: Boundary
+
+
+@dataclass(frozen=True, eq=False)
+class Domain:
+    """The base of all domains. `x` holds the stations, and need not be uniform."""
+
+    x: np.ndarray
+
+    @property
+    def directions(self) -> tuple[Direction, ...]:
+        raise NotImplementedError
+
+    def __post_init__(self) -> None:
+        kind = type(self).__name__
+        object.__setattr__(self, "x", increasing(f"{kind}: x", self.x, 1))
+        for name, points, lower, upper in self.directions:
+            object.__setattr__(self, name, smoothly_spaced(f"{kind}: {name}", points))
+            for end in lower, upper:
+                check_type(f"{kind}: each end of {name}", end, Boundary)
+            if isinstance(lower, Periodic) != isinstance(upper, Periodic):
+                raise InputError(f"{kind}: one end of {name} is Periodic(); both must be")
+
+    def check_wavenumber(self, wavenumber: float) -> None:
+        """Refuse a wavenumber that this geometry cannot have."""
+
+
+@dataclass(frozen=True, eq=False)
+class Planar(Domain):
+    """A mean flow in `(x, y)`, with disturbances that go as `exp(i wavenumber z)`."""
+
+    y: np.ndarray
+    lower: Boundary = FarField()
+    upper: Boundary = FarField()
+
+    @property
+    def directions(self) -> tuple[Direction, ...]:
+        return (Direction("y", self.y, self.lower, self.upper),)
+
+
+@dataclass(frozen=True, eq=False)
+class Axisymmetric(Domain):
+    """A mean flow in `(x, r)`, with disturbances that go as `exp(i wavenumber theta)`.
+
+    `r[0]` lies half a spacing off the axis, so that no equation is singular.
+    """
+
+    r: np.ndarray
+    outer: Boundary = FarField()
+
+    @property
+    def directions(self) -> tuple[Direction, ...]:
+        return (Direction("r", self.r, Axis(), self.outer),)
+
+    def __post_init__(self) -> None:
+        if isinstance(self.outer, (Periodic, Symmetry)):
+            raise InputError(
+                f"Axisymmetric: outer is {self.outer}; it must be a far field or a wall"
+            )
+        super().__post_init__()
+        half = (self.r[1] - self.r[0]) / 2
+        if not 0.75 * half <= self.r[0] <= 1.25 * half:
+            raise InputError(
+                f"Axisymmetric: r[0] = {self.r[0]:g}; it must lie half a spacing off the axis, "
+                f"near {half:.3g}. Use (np.arange(n) + 0.5) * dr, or clustered(..., axis=True)"
+            )
+
+    def check_wavenumber(self, wavenumber: float) -> None:
+        if wavenumber != round(wavenumber):
+            raise InputError(
+                f"Case: wavenumber is {wavenumber:g}; it must be a whole number "
+                "in an axisymmetric domain"
+            )

@@ -1,0 +1,56 @@
+"""The two ways a run fails, and the checks that settings share."""
+
+import numbers
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+import numpy as np
+
+
+class InputError(ValueError):
+    """The case, the options or the installation is at fault. Commands exit with status 2."""
+
+
+class SolverError(RuntimeError):
+    """A valid case could not be solved accurately. Commands exit with status 1."""
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """The end of a message about a misspelt `name`: the nearest known name, or all of them."""
+    choices = list(known)
+    close = get_close_matches(name.lower(), [choice.lower() for choice in choices], n=1)
+    if close:
+        return f"did you mean '{next(c for c in choices if c.lower() == close[0])}'?"
+    return f"the choices are {', '.join(choices)}" if choices else "there are none to choose from"
+
+
+def check_choice(what: str, value: object, choices: Iterable[str]) -> None:
+    choices = list(choices)
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{what}: {value!r} is not known; {suggest(str(value), choices)}")
+
+
+def check_count(what: str, value: object, least: int = 1) -> None:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
+        raise InputError(f"{what} is {value!r}; it must be a whole number, {least} or more")
+
+
+def check_above(what: str, value: object, bound: float = 0, infinite: bool = False) -> None:
+    """`value` must be a real number above `bound`, and finite unless `infinite` allows it."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not float(value) > bound:
+        raise InputError(f"{what} is {value!r}; it must be a number above {bound:g}")
+    if not infinite and np.isinf(float(value)):
+        raise InputError(f"{what} is {value!r}; it must be finite")
+
+
+def check_finite(what: str, value: object, real: bool = False) -> None:
+    kind = numbers.Real if real else numbers.Complex
+    if isinstance(value, bool) or not isinstance(value, kind) or not np.isfinite(complex(value)):
+        raise InputError(f"{what} is {value!r}; it must be a finite{' real' * real} number")
+
+
+def check_type(what: str, value: object, *kinds: type) -> None:
+    if not isinstance(value, kinds):
+        names = " or ".join(f"{kind.__name__}(...)" for kind in kinds)
+        found = f"the class {value.__name__}" if isinstance(value, type) else type(value).__name__
+        raise InputError(f"{what} must be {names}, not {found}")

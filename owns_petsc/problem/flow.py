@@ -1,0 +1,59 @@
+"""The gas and its mean flow."""
+
+from dataclasses import dataclass, fields
+from math import inf
+from typing import Any
+
+import numpy as np
+
+from .errors import InputError, check_above
+from .fields import Field, check_field
+
+
+@dataclass(frozen=True)
+class Gas:
+    """A perfect gas of constant viscosity. `reynolds` is based on the ambient sound speed."""
+
+    reynolds: float = inf
+    prandtl: float = 0.7
+    gamma: float = 1.4
+
+    def __post_init__(self) -> None:
+        check_above("Gas: reynolds", self.reynolds, infinite=True)
+        check_above("Gas: prandtl", self.prandtl)
+        check_above("Gas: gamma", self.gamma, 1)
+
+
+@dataclass(frozen=True)
+class MeanFlow:
+    """The steady flow, in units of the ambient density and sound speed.
+
+    `pressure` defaults to the ambient `1 / gamma`. `eddy_viscosity` is a dynamic viscosity that
+    adds to `1 / reynolds`, in the momentum and the energy equation alike.
+    """
+
+    u: Field = 0
+    v: Field = 0
+    w: Field = 0
+    density: Field = 1
+    pressure: Field | None = None
+    eddy_viscosity: Field = 0
+
+    def __post_init__(self) -> None:
+        for name in (field.name for field in fields(self)):
+            value = getattr(self, name)
+            if name == "pressure" and value is None:
+                continue
+            check_field(f"mean flow: {name}", value, real=True)
+            if not callable(value) and breaks_sign_rule(name, value):
+                raise InputError(f"mean flow: {name} is {value:g}; it must be {SIGN_RULES[name]}")
+
+
+SIGN_RULES = {"density": "positive", "pressure": "positive", "eddy_viscosity": "zero or more"}
+
+
+def breaks_sign_rule(name: str, values: Any) -> Any:
+    """Where the values of the mean field `name` are not physical."""
+    if name not in SIGN_RULES:
+        return np.zeros(np.shape(values), bool)
+    return values <= 0 if SIGN_RULES[name] == "positive" else values < 0

@@ -1,0 +1,72 @@
+"""What every solver takes and returns."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+import numpy as np
+
+from ..problem.pieces import Piece
+from ..operators.section import Section
+from ..parallel.layout import Group
+from ..parallel.timing import Timer
+from ..problem.case import Case
+from ..problem.fields import Forcing
+
+
+class Progress(Protocol):
+    """Receives the course of a run, on every rank."""
+
+    def advance(self, what: str, done: int, total: int) -> None: ...
+
+    def note(self, message: str) -> None: ...
+
+
+@dataclass(frozen=True)
+class Task:
+    """One frequency and wavenumber of a case, and the ranks that solve it."""
+
+    case: Case
+    omega: float
+    wavenumber: float
+    variables: Sequence[int]
+    group: Group
+    progress: Progress
+    timer: Timer = field(default_factory=Timer)
+
+    def section(self, part: tuple[int, int] = (0, 1)) -> Section:
+        return Section(self.case, self.omega, self.wavenumber, self.variables, part)
+
+
+@dataclass(frozen=True)
+class Source:
+    """The right-hand sides. The inlet is a state of the whole section, with one column."""
+
+    forcings: Sequence[Forcing] = ()
+    inlet: np.ndarray | None = None
+    direction: str = "downstream"
+
+    @property
+    def columns(self) -> int:
+        return max(len(self.forcings), 1)
+
+    def forcing(self, section: Section, x: np.ndarray) -> np.ndarray:
+        """The forcing at the stations `x`, of shape `(stations, points, variables, columns)`."""
+        values = np.zeros((len(x), section.count, len(section.variables), self.columns), complex)
+        for column, forcing in enumerate(self.forcings):
+            what = "forcing" if len(self.forcings) == 1 else f"forcing {column}"
+            values[..., column] = section.sample(what, forcing, x, in_layers=False)
+        return values
+
+
+@dataclass
+class Solution:
+    """This rank's pieces of the response, and what the solver decided and observed."""
+
+    pieces: list[Piece] = field(default_factory=list)
+    settings: dict[str, Any] = field(default_factory=dict)
+    diagnostics: dict[str, Any] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+
+Solver = Callable[[Task, Source], Solution]

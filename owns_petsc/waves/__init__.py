@@ -1,0 +1,1 @@
+"""Local spectra, directions of travel, recursion parameters and the projections."""

@@ -1,0 +1,109 @@
+"""The direction in which a local wave travels, by Briggs' criterion.
+
+As the growth rate `eta` in `s = eta - i omega` rises, the eigenvalue `alpha` of a downstream wave
+ends in the upper half-plane, and that of an upstream wave in the lower.
+"""
+
+import numpy as np
+
+from ..operators.station import Operator, Station
+from ..parallel.linear import LinearSolver, total
+from ..problem.errors import SolverError
+
+MOST_STEPS = 300
+
+
+class WaveFollower:
+    """Follows single waves of a station as `eta` rises. Collective on the solver's ranks.
+
+    Each step predicts `alpha` and corrects it by inverse iteration from the last eigenvector.
+    Matching eigenvalues alone would jump between neighbours on a crowded branch.
+    """
+
+    def __init__(self, operator: Operator, station: Station, solver: LinearSolver) -> None:
+        self._operator, self._station, self._solver = operator, station, solver
+        self._omega = abs(operator.section.omega)
+        # No disturbance grows faster than the shear can feed it: beyond that, no wave crosses.
+        self._limit = max(solver.comm.allgather(station.shear)) + 0.1 * self._omega
+
+    def travels_downstream(self, alpha: complex, thorough: bool = False) -> bool:
+        """Follow the wave until it is moving away from the real axis, or all the way."""
+        vector, eta = self._operator.section.noise(), 0.0
+        alpha, vector, _ = self._correct(alpha + 1e-8 * abs(alpha), eta, vector)
+        step, slope = 1e-3 * self._omega, 0j
+        for _ in range(MOST_STEPS):
+            moved, moved_vector, trusted = self._correct(alpha + slope * step, eta + step, vector)
+            if not trusted and step > 1e-5 * (self._omega + eta):
+                step /= 3
+                continue
+            slope = (moved - alpha) / step
+            alpha, vector, eta = moved, moved_vector, eta + step
+            step = min(3 * step, 0.5 * (self._omega + eta))
+            receding = alpha.imag * slope.imag > 0
+            if eta > self._limit or (receding and not thorough):
+                return bool(alpha.imag > 0)
+        raise SolverError(
+            f"at x = {self._station.x:.4g}, the wave near alpha = {alpha:.4g} could not be "
+            "followed to find its direction of travel; refine the transverse grid or add viscosity"
+        )
+
+    def _correct(
+        self, shift: complex, eta: float, start: np.ndarray
+    ) -> tuple[complex, np.ndarray, bool]:
+        """The eigenpair near `shift`, and whether it clearly continues the unit vector `start`."""
+        operator, station, comm = self._operator, self._station, self._solver.comm
+        shift += 1e-9 * abs(shift)  # an exact prediction would make the matrix singular
+        entries = operator.shifted(station, shift)
+        entries[operator.diagonal] -= eta
+        self._solver.factor(entries)
+
+        def dot(a: np.ndarray, b: np.ndarray) -> complex:
+            return complex(total(comm, np.vdot(a, b)))
+
+        vector = start / dot(start, start).real ** 0.5
+        for _ in range(5):
+            rhs = 1j * station.a @ vector
+            image = self._solver.solve(rhs.reshape(-1, 1)).reshape(rhs.shape)
+            ratio, size = dot(vector, image), dot(image, image).real ** 0.5
+            vector, settled = image / size, abs(ratio) > (1 - 1e-5) * size
+            if settled:
+                break
+        return shift + 1 / ratio, vector, settled and abs(dot(start, vector)) > 0.9
+
+
+def directions(alpha: np.ndarray, station: Station, follower: WaveFollower) -> np.ndarray:
+    """Which of all the eigenvalues of a station travel downstream.
+
+    A wave decays the way it travels unless it is unstable, and an unstable wave moves with the
+    stream. Only the doubtful ones are followed; the number of downstream waves must then be that
+    of the positive characteristics, or more are followed until it is.
+    """
+    downstream = alpha.imag > 0
+    along = np.sign(station.section.omega) * alpha.real
+    speed = station.mean[1]
+    moving = 0.02 * np.abs(speed).max()
+    carried = np.where(along > 0, speed.max() > moving, speed.min() < -moving)
+    steepness = np.degrees(np.arctan2(np.abs(alpha.imag), np.abs(along)))
+    growing = carried & (along * alpha.imag < 0)
+    plain = growing & (steepness < 35)
+    downstream[plain] = ~downstream[plain]
+    wanted = np.count_nonzero(station.characteristics.speeds > 0)
+
+    for i in np.flatnonzero(growing & (steepness >= 35) & (steepness < 70)):
+        downstream[i] = follower.travels_downstream(alpha[i])
+    # The likeliest mistakes first: steep waves taken as unstable, and shallow ones taken as not.
+    doubt = np.where(growing, np.abs(steepness - 35) / 90, 1 + steepness)
+    for thorough, most in (False, len(alpha)), (True, 40):
+        excess = np.count_nonzero(downstream) - wanted
+        suspects = [i for i in np.argsort(doubt) if excess and downstream[i] == (excess > 0)]
+        for i in suspects[:most]:
+            downstream[i] = follower.travels_downstream(alpha[i], thorough)
+            if np.count_nonzero(downstream) == wanted:
+                break
+    if np.count_nonzero(downstream) != wanted:
+        raise SolverError(
+            f"at x = {station.x:.4g}, {np.count_nonzero(downstream)} waves travel downstream "
+            f"where there must be {wanted}. The flow may be absolutely unstable there, which no "
+            "march can treat (use Global), or the transverse grid may be too coarse"
+        )
+    return downstream
