@@ -1,9 +1,51 @@
-from .problem.analyses import *
-from .problem.boundaries import *
-from .problem.case import *
-from .problem.domains import *
-from .problem.fields import *
-from .problem.flow import *
-from .problem.grids import *
-from .problem.methods import *
-from .problem.sampled import *
+"""Linear response of jets and shear layers by one-way Navier-Stokes marching.
+
+Importing this package starts neither MPI nor PETSc; `run` does.
+"""
+
+from .parallel.environment import one_thread_if_launched
+
+one_thread_if_launched()
+
+from .api import run
+from .files.results import Result, load
+from .problem.analyses import Eigenmode, Response, Spectrum
+from .problem.boundaries import FarField, Periodic, SlipWall, Symmetry
+from .problem.case import Case
+from .problem.domains import Axisymmetric, Planar
+from .problem.errors import InputError, SolverError
+from .problem.fields import Forcing, Profile
+from .problem.flow import Gas, MeanFlow
+from .problem.grids import clustered
+from .problem.methods import OWNSP, Global
+from .problem.parameters import parameter
+from .problem.sampled import Sampled
+from .version import __version__
+
+__all__ = [
+    "OWNSP",
+    "Axisymmetric",
+    "Case",
+    "Eigenmode",
+    "FarField",
+    "Forcing",
+    "Gas",
+    "Global",
+    "InputError",
+    "MeanFlow",
+    "Periodic",
+    "Planar",
+    "Profile",
+    "Response",
+    "Result",
+    "Sampled",
+    "SlipWall",
+    "SolverError",
+    "Spectrum",
+    "Symmetry",
+    "__version__",
+    "clustered",
+    "load",
+    "parameter",
+    "run",
+]

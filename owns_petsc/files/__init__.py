@@ -1,1 +1,1 @@
-"""Results on disk. No PETSc or MPI."""
+"""Case files, data files and results."""

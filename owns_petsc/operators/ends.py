@@ -33,6 +33,11 @@ class End:
     pinned: tuple[int, ...] = ()  # variables that are zero at the last point
     layer: Layer | None = None
 
+    @property
+    def staggered(self) -> bool:
+        """Whether the boundary lies half a spacing beyond the user's last point."""
+        return self.ghosts is not None and self.layer is None and self.sources != (1, 2)
+
 
 @singledispatch
 def discretise(boundary: Boundary, edge: Edge) -> End:
@@ -53,7 +58,11 @@ def _far_field(boundary: FarField, edge: Edge) -> End:
         omega=edge.omega,
         matched=edge.mach < 0.95,
     )
-    return End(pinned=(edge.normal,), layer=layer)
+    # A mirror ends the layer: nothing reaches it, and it keeps the matrices' band narrow.
+    last, step = layer.distance[-1], layer.distance[-1] - layer.distance[-2]
+    outward = np.sign(edge.inward[0] - edge.inward[1])
+    ghosts = edge.inward[0] + outward * (last + step * np.array([1, 2]))
+    return End(ghosts=ghosts, signs=_mirror_signs(edge.normal, 1), layer=layer)
 
 
 @discretise.register
@@ -65,8 +74,7 @@ def _periodic(boundary: Periodic, edge: Edge) -> End:
 
 @discretise.register
 def _symmetry(boundary: Symmetry, edge: Edge) -> End:
-    parity = -1 if boundary.odd else 1
-    signs = tuple(-parity if i == edge.normal else parity for i in range(len(VARIABLES)))
+    signs = _mirror_signs(edge.normal, -1 if boundary.odd else 1)
     y = edge.inward
     if abs(2 * y[0] / (y[1] - y[0]) - 1) < 0.25:
         return End(ghosts=-y[:2], signs=signs)
@@ -80,3 +88,7 @@ def _axis(boundary: Axis, edge: Edge) -> End:
     parity = -1 if round(edge.wavenumber) % 2 else 1
     signs = tuple(-parity if i in (V, W) else parity for i in range(len(VARIABLES)))
     return End(ghosts=-edge.inward[:2], signs=signs)
+
+
+def _mirror_signs(normal: int, parity: int) -> tuple[int, ...]:
+    return tuple(-parity if i == normal else parity for i in range(len(VARIABLES)))

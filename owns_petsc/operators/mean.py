@@ -44,6 +44,13 @@ def mean_values(case: Case, name: str, coordinates: dict[str, np.ndarray]) -> np
     return values
 
 
+def mean_on_grid(case: Case, x: np.ndarray, *names: str) -> list[np.ndarray]:
+    """The named mean fields at the stations `x` and the user's transverse points."""
+    axes = {"x": x} | {direction.name: direction.points for direction in case.domain.directions}
+    grid = dict(zip(axes, np.ix_(*axes.values()), strict=True))
+    return [mean_values(case, name, grid) for name in names]
+
+
 def _field(case: Case, name: str) -> Field:
     field = getattr(case.mean, name)
     return 1 / case.gas.gamma if field is None else field
@@ -81,11 +88,11 @@ class MeanSampler:
             self._centres.append(at)
             self._probes.append(_probe(at, np.gradient(y)[index] / 2, y[0], y[-1]))
 
-    def __call__(self, x: np.ndarray, streamwise: bool = True) -> MeanSample:
-        """The mean at the stations `x`; without its derivatives in x unless `streamwise`."""
+    def __call__(self, x: np.ndarray) -> MeanSample:
+        """The mean at the stations `x`."""
         stations = self._case.domain.x
         along = None
-        if streamwise and len(stations) > 1:
+        if len(stations) > 1:
             step = np.interp(x, stations, np.gradient(stations)) / 8
             along = _probe(x, step, stations[0], stations[-1])
         volume, u, v, w, p, eddy = (
@@ -93,7 +100,9 @@ class MeanSampler:
             for name in ("density", "u", "v", "w", "pressure", "eddy_viscosity")
         )
         molecular = 1 / self._case.gas.reynolds
-        viscosity = eddy._replace(value=molecular if is_zero(eddy.value) else eddy.value + molecular)
+        viscosity = eddy._replace(
+            value=molecular if is_zero(eddy.value) else eddy.value + molecular
+        )
         return MeanSample((volume, u, v, w, p), viscosity)
 
     def _differentiate(self, name: str, x: np.ndarray, along: _Probe | None) -> MeanField:

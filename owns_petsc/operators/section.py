@@ -23,7 +23,7 @@ class Section:
 
     `variables` lists those solved for (indices into `VARIABLES`). Rank `part[0]` of `part[1]`
     owns the points `start:stop`, and every array here holds only those. A *state* is an array of
-    shape `(points, variables, columns)`.
+    shape `(points, variables, columns)`. `directions` stands in for the domain's own grid.
     """
 
     def __init__(
@@ -33,12 +33,13 @@ class Section:
         wavenumber: float,
         variables: Sequence[int] = range(len(VARIABLES)),
         part: tuple[int, int] = (0, 1),
+        directions: Sequence[Direction] | None = None,
     ) -> None:
         self.case, self.omega, self.wavenumber = case, omega, wavenumber
         self.variables = list(variables)
         self.lines = [
             Line(direction, self._end(direction, normal, 1), self._end(direction, normal, -1))
-            for direction, normal in zip(case.domain.directions, (V, W), strict=False)
+            for direction, normal in zip(directions or case.domain.directions, (V, W), strict=False)
         ]
         self.shape = tuple(line.size for line in self.lines)
         self.size = int(np.prod(self.shape))

@@ -41,6 +41,17 @@ class Station:
         speeds, transform, inverse = self.characteristics
         return inverse * (speeds * (np.sign(speeds) == sign))[:, None, :] @ transform
 
+    def selector(self, sign: int) -> np.ndarray:
+        """The rows of the transform that give the characteristics of this sign, the rest zero."""
+        speeds, transform, _ = self.characteristics
+        return transform * (np.sign(speeds) == sign)[..., None]
+
+    def energy(self, state: np.ndarray) -> np.ndarray:
+        """Twice Chu's energy of each column of a state, over this rank's physical points."""
+        waves = self.characteristics.transform @ state
+        weights = self.section.weights * self.section.physical
+        return weights @ (waves.real**2 + waves.imag**2).sum(axis=1)
+
     def same_as(self, other: "Station") -> bool:
         return np.array_equal(self.a, other.a) and np.array_equal(self.entries, other.entries)
 
@@ -98,6 +109,22 @@ class Operator:
         entries[self.a_entries] -= 1j * alpha * self.a_values(station.a)
         return entries
 
+    def mixed_pattern(self) -> tuple[np.ndarray, np.ndarray]:
+        """The pattern, with repeats, of `L` after the equations of each point are mixed."""
+        rows = (self.rows // self.width * self.width)[:, None] + np.arange(self.width)
+        return rows.ravel(), np.repeat(self.columns, self.width)
+
+    def mixed(self, blocks: np.ndarray, entries: np.ndarray) -> np.ndarray:
+        """The values on `mixed_pattern` of `blocks` (one for each point) times a matrix."""
+        point, equation = np.divmod(self.rows, self.width)
+        return (blocks[point, :, equation] * entries[:, None]).ravel()
+
+    def block_pattern(self) -> tuple[np.ndarray, np.ndarray]:
+        """The pattern of a matrix that has one full block for each point."""
+        rows = np.repeat(np.arange(self.size), self.width)
+        columns = rows // self.width * self.width + np.arange(len(rows)) % self.width
+        return rows, columns + self.section.start * self.width
+
     def sparse(self, entries: np.ndarray) -> sparse.csr_matrix:
         """This rank's rows of a matrix on the pattern."""
         shape = self.size, self.section.size * self.width
@@ -116,7 +143,9 @@ class Operator:
         for i, (equation, variable, derivative) in enumerate(self._terms):
             point, other, weight = self._stencil(derivative, variable)
             row, column = point * width + slot(equation), other * width + slot(variable)
-            free = ~(section.pinned[point, slot(equation)] | section.pinned_at(other)[:, slot(variable)])
+            free = ~(
+                section.pinned[point, slot(equation)] | section.pinned_at(other)[:, slot(variable)]
+            )
             # A pinned unknown keeps only its diagonal, which makes it zero.
             keep = free | ((equation == variable) & (derivative == ""))
             weight = -weight * (free & (derivative != "x"))

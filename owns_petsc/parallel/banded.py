@@ -8,24 +8,48 @@ from .stack import MPI
 
 
 class BandedSolver:
+    """Solves with a matrix of fixed pattern. Entries that share a place are summed."""
+
     def __init__(
         self, name: str, comm: MPI.Comm, size: int, rows: np.ndarray, columns: np.ndarray
     ) -> None:
         self.name, self.comm = name, comm
+        self._position = _narrow_order(size, rows, columns)
+        if self._position is not None:
+            rows, columns = self._position[rows], self._position[columns]
         self._lower, self._upper = (rows - columns).max(), (columns - rows).max()
         height = 2 * self._lower + self._upper + 1
         self._band = np.zeros((size, height), complex)
         self._places = columns * height + self._lower + self._upper + rows - columns
+        taken = np.zeros(self._band.size, bool)
+        taken[self._places] = True
+        self._repeats = np.count_nonzero(taken) < len(rows)
 
     def factor(self, values: np.ndarray) -> None:
         self._band[:] = 0
-        self._band.ravel()[self._places] = values
+        if self._repeats:
+            np.add.at(self._band.ravel(), self._places, values)
+        else:
+            self._band.ravel()[self._places] = values
         _, self._pivots, status = zgbtrf(self._band.T, self._lower, self._upper, overwrite_ab=True)
         if status:
             raise SolverError(f"the {self.name} matrix is singular")
 
     def solve(self, rhs: np.ndarray) -> np.ndarray:
-        return zgbtrs(self._band.T, self._lower, self._upper, rhs, self._pivots)[0]
+        """The solution for each column of `rhs`, which has shape `(rows, columns)`."""
+        if self._position is not None:
+            rhs, given = np.empty(rhs.shape, complex), rhs
+            rhs[self._position] = given
+        solution = zgbtrs(self._band.T, self._lower, self._upper, rhs, self._pivots)[0]
+        return solution if self._position is None else solution[self._position]
 
     def close(self) -> None:
-        pass
+        """There is nothing to release."""
+
+
+def _narrow_order(size: int, rows: np.ndarray, columns: np.ndarray) -> np.ndarray | None:
+    """New positions for the unknowns, if the two ends are joined: the ring is folded in half."""
+    if np.abs(rows - columns).max() < size / 2:
+        return None
+    index = np.arange(size)
+    return np.minimum(2 * index, 2 * (size - 1 - index) + 1)

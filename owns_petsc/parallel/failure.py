@@ -2,14 +2,14 @@
 
 import sys
 import time
-import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TypeVar
 
-from ..problem.errors import InputError, SolverError
+from ..problem.errors import EXPECTED, describe, exit_status
 from .stack import MPI
 
-EXPECTED = (InputError, SolverError)
+Answer = TypeVar("Answer")
 PATIENCE = 2.0  # seconds that a failed rank waits for the others to fail as well
 
 
@@ -29,22 +29,24 @@ def together(comm: MPI.Comm) -> Iterator[None]:
 
 def share(comm: MPI.Comm, failure: Exception | None) -> None:
     """Raise on every rank the failure of the lowest rank that has one. Collective."""
+    if comm.size > 1:
+        wait(comm.Ibarrier().Test)
     first = next((error for error in comm.allgather(failure) if error is not None), None)
     if first is not None:
         raise failure if failure is not None and failure.args == first.args else first
 
 
-def exit_status(error: BaseException) -> int:
-    return 2 if isinstance(error, InputError) else 130 if type(error) is KeyboardInterrupt else 1
+def spread(comm: MPI.Comm, count: int, job: Callable[[int], Answer]) -> list[Answer]:
+    """`job(i)` for each `i` below `count`, each done by one rank, on every rank. Collective."""
+    with together(comm):
+        mine = [job(i) for i in range(comm.rank, count, comm.size)]
+    parts = comm.allgather(mine)
+    return [parts[i % comm.size][i // comm.size] for i in range(count)]
 
 
-def describe(error: BaseException) -> str:
-    """The message of an expected error, or the traceback of any other."""
-    if isinstance(error, EXPECTED):
-        return f"error: {error}"
-    if type(error) is KeyboardInterrupt:
-        return "interrupted"
-    return "".join(traceback.format_exception(error)).rstrip()
+def on_first(comm: MPI.Comm, job: Callable[[], Answer]) -> Answer:
+    """`job()`, done by the first rank, on every rank. Collective."""
+    return spread(comm, 1, lambda _: job())[0]
 
 
 @contextmanager
@@ -61,15 +63,18 @@ def all_or_abort(comm: MPI.Comm) -> Iterator[None]:
         raise
     else:
         # The ranks that are well wait here, to be ended, rather than go on without the others.
-        wait(comm.Ibarrier())
+        wait(comm.Ibarrier().Test)
     finally:
         channel.Free()
 
 
-def wait(request: MPI.Request) -> None:
-    """Wait without holding a core that a rank with work to do may need."""
-    while not request.Test():
-        time.sleep(0.001)
+def wait(done: Callable[[], bool]) -> None:
+    """Poll, and after a moment nap between polls: a rank with work may need this core."""
+    began = time.monotonic()
+    while not done():
+        waited = time.monotonic() - began
+        if waited > 0.002:
+            time.sleep(min(waited / 100, 0.005))
 
 
 def _wait_or_abort(channel: MPI.Comm, error: BaseException) -> None:

@@ -29,11 +29,12 @@ def linear_solver(
     rows: np.ndarray,
     columns: np.ndarray,
     ordering: int = AMF,
+    block: int = 1,
 ) -> LinearSolver:
     """A solver for `size` local rows with entries at (local `rows`, global `columns`)."""
     if kind == "banded":
         return BandedSolver(name, comm, size, rows, columns)
-    return MumpsSolver(name, comm, size, rows, columns, ordering)
+    return MumpsSolver(name, comm, size, rows, columns, ordering, block)
 
 
 def total(comm: MPI.Comm, values: Any) -> Any:

@@ -44,12 +44,13 @@ def default_options(prefix: str, defaults: dict[str, object]) -> Iterator[None]:
             database.delValue(name)
 
 
-def mumps_defaults(ordering: int) -> dict[str, object]:
+def mumps_defaults(ordering: int, block: int) -> dict[str, object]:
     return {
         "ksp_type": "preonly",
         "pc_type": "lu",
         "pc_factor_mat_solver_type": "mumps",
         "mat_mumps_icntl_7": ordering,
+        "mat_mumps_icntl_15": -block if block > 1 else 0,  # order the points, not the unknowns
         "mat_mumps_icntl_20": 0,  # distributed right-hand sides crash with some MPI libraries
     }
 
@@ -57,8 +58,8 @@ def mumps_defaults(ordering: int) -> dict[str, object]:
 class MumpsSolver:
     """Solves with a matrix of fixed pattern, analysed only once. Every method is collective.
 
-    `name` is the prefix of its PETSc options, as in `-recursion_mat_mumps_icntl_7`. The other
-    arguments are those of `RefillableMatrix`.
+    `name` is the prefix of its PETSc options, as in `-recursion_mat_mumps_icntl_7`. Runs of
+    `block` unknowns have the same neighbours. The other arguments are those of `RefillableMatrix`.
     """
 
     def __init__(
@@ -69,10 +70,11 @@ class MumpsSolver:
         rows: np.ndarray,
         columns: np.ndarray,
         ordering: int = AMF,
+        block: int = 1,
     ) -> None:
         self.name, self.comm = name, comm
         self.matrix = RefillableMatrix(comm, size, rows, columns)
-        self._defaults = mumps_defaults(ordering)
+        self._defaults = mumps_defaults(ordering, block)
         self._workspace: int | None = None
         self.ksp: PETSc.KSP | None = None
 

@@ -1,6 +1,7 @@
 """The two ways a run fails, and the checks that settings share."""
 
 import numbers
+import traceback
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -13,6 +14,22 @@ class InputError(ValueError):
 
 class SolverError(RuntimeError):
     """A valid case could not be solved accurately. Commands exit with status 1."""
+
+
+EXPECTED = (InputError, SolverError)
+
+
+def exit_status(error: BaseException) -> int:
+    return 2 if isinstance(error, InputError) else 130 if type(error) is KeyboardInterrupt else 1
+
+
+def describe(error: BaseException) -> str:
+    """The message of an expected error, or the traceback of any other."""
+    if isinstance(error, EXPECTED):
+        return f"error: {error}"
+    if type(error) is KeyboardInterrupt:
+        return "interrupted"
+    return "".join(traceback.format_exception(error)).rstrip()
 
 
 def suggest(name: str, known: Iterable[str]) -> str:

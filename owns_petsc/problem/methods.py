@@ -31,15 +31,14 @@ class Global(Method):
 
 
 @dataclass(frozen=True, kw_only=True)
-class OWNSP(Method):
-    """The one-way march, with the projection by the coupled recursion.
+class OneWay(Method):
+    """The base of the one-way marches.
 
     The recursion parameters, and their number `order`, are chosen so that the projection meets
     `tolerance`. `beta_plus` (near the downstream eigenvalues `alpha`) and `beta_minus` (near the
     upstream ones) replace that choice at every station. `integrator` is "radau" or "bdf2".
     """
 
-    name: ClassVar[str] = "owns-p"
     order: int | None = None
     tolerance: float = 1e-3
     beta_plus: Sequence[complex] | None = None
@@ -72,6 +71,13 @@ class OWNSP(Method):
             )
         object.__setattr__(self, "beta_plus", tuple(map(complex, plus)))
         object.__setattr__(self, "beta_minus", tuple(map(complex, minus)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class OWNSP(OneWay):
+    """The one-way march, with the projection by the coupled recursion. See `OneWay`."""
+
+    name: ClassVar[str] = "owns-p"
 
 
 METHODS: dict[str, type[Method]] = {method.name: method for method in (OWNSP, Global)}

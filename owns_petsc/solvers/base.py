@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
@@ -14,12 +14,17 @@ from ..problem.case import Case
 from ..problem.fields import Forcing
 
 
-class Progress(Protocol):
-    """Receives the course of a run, on every rank."""
+class Progress:
+    """Hears of the course of a run. This one says nothing."""
 
-    def advance(self, what: str, done: int, total: int) -> None: ...
+    def begin(self, label: str) -> None:
+        """What follows is about the pair with this label."""
 
-    def note(self, message: str) -> None: ...
+    def advance(self, what: str, done: int, total: int) -> None:
+        """`done` of `total` steps are finished."""
+
+    def note(self, message: str) -> None:
+        """Something worth a line in a log."""
 
 
 @dataclass(frozen=True)
@@ -40,8 +45,12 @@ class Task:
 
 @dataclass(frozen=True)
 class Source:
-    """The right-hand sides. The inlet is a state of the whole section, with one column."""
+    """The right-hand sides. The inlet is a state of the whole section, with one column.
 
+    `wavenumber` is that of the shortest waves that the response is expected to be made of.
+    """
+
+    wavenumber: float
     forcings: Sequence[Forcing] = ()
     inlet: np.ndarray | None = None
     direction: str = "downstream"
@@ -64,6 +73,9 @@ class Solution:
     """This rank's pieces of the response, and what the solver decided and observed."""
 
     pieces: list[Piece] = field(default_factory=list)
+    columns: int = 1
+    x: np.ndarray | None = None  # of the pieces' stations, if they are not the domain's
+    arrays: dict[str, np.ndarray] = field(default_factory=dict)
     settings: dict[str, Any] = field(default_factory=dict)
     diagnostics: dict[str, Any] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)

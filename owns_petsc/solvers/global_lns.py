@@ -1,6 +1,7 @@
 """The linearised equations on the whole domain, by one sparse factorisation."""
 
 from contextlib import closing
+from math import ceil
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from ..parallel.failure import together
 from ..parallel.mumps import PORD, MumpsSolver
 from ..problem.errors import InputError
 from .base import Solution, Source, Task
-from .resolution import global_refine
+from .resolution import ACCURACY
 from .streamwise import StreamwiseGrid, subdivide
 
 Block = tuple[np.ndarray, np.ndarray, np.ndarray]  # rows, columns and values
@@ -19,12 +20,14 @@ def solve_global(task: Task, source: Source) -> Solution:
     """The whole response, whichever way it travels. Each rank assembles a slab in x. Collective."""
     comm, timer, stations = task.group.comm, task.timer, task.case.domain.x
     with timer("assembly"), together(comm):
-        refine = task.case.method.refine or global_refine(task.case, task.omega)
+        refine = task.case.method.refine or max(
+            ACCURACY["global"].refine(stations, source.wavenumber), ceil(7 / (len(stations) - 1))
+        )
         system = GlobalSystem(task, refine)
         rows, columns, values, rhs = system.assemble(source)
     task.progress.note(f"factoring {system.total:,} unknowns (refine={refine})")
     with timer("assembly"):
-        solver = MumpsSolver("global", comm, len(rhs), rows, columns, PORD)
+        solver = MumpsSolver("global", comm, len(rhs), rows, columns, PORD, len(task.variables))
         del rows, columns
     with closing(solver):
         with timer("factorisation"):
@@ -39,7 +42,7 @@ def solve_global(task: Task, source: Source) -> Solution:
         for i, node in enumerate(system.slab)
         if node in at_station
     ]
-    return Solution(pieces, {"refine": refine, "unknowns": system.total})
+    return Solution(pieces, settings={"refine": refine, "unknowns": system.total})
 
 
 class GlobalSystem:
@@ -105,7 +108,11 @@ class GlobalSystem:
         point, row, column = np.nonzero(penalty)
         width, size = self.operator.width, self.operator.size
         return [
-            (point * width + row, point * width + column + node * size, sign * penalty[penalty != 0])
+            (
+                point * width + row,
+                point * width + column + node * size,
+                sign * penalty[penalty != 0],
+            )
             for node, sign in ((right, 1), (right - 1, -1))
             if 0 <= node < len(self.grid.nodes)
         ]

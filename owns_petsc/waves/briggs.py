@@ -91,8 +91,9 @@ def directions(alpha: np.ndarray, station: Station, follower: WaveFollower) -> n
 
     for i in np.flatnonzero(growing & (steepness >= 35) & (steepness < 70)):
         downstream[i] = follower.travels_downstream(alpha[i])
-    # The likeliest mistakes first: steep waves taken as unstable, and shallow ones taken as not.
-    doubt = np.where(growing, np.abs(steepness - 35) / 90, 1 + steepness)
+    # The likeliest mistakes first: steep waves taken as unstable, then nearly neutral waves that
+    # run against the stream, which the mean's spreading can make grow.
+    doubt = np.where(growing, np.abs(steepness - 35) / 90, steepness + 90 * carried)
     for thorough, most in (False, len(alpha)), (True, 40):
         excess = np.count_nonzero(downstream) - wanted
         suspects = [i for i in np.argsort(doubt) if excess and downstream[i] == (excess > 0)]

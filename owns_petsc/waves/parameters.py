@@ -9,10 +9,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .survey import Survey
-
-MOST_ORDER = 30
-
 
 @dataclass(frozen=True, eq=False)
 class Parameters:
@@ -23,7 +19,7 @@ class Parameters:
 
     @property
     def order(self) -> int:
-        return len(self.plus)
+        return len(self.minus)
 
     @property
     def ratio(self) -> float:
@@ -31,56 +27,86 @@ class Parameters:
 
 
 class Targets:
-    """The eigenvalues to separate, with the logarithm of each one's weight.
+    """The downstream and the upstream eigenvalues, and how much the error at each counts.
 
-    Waves much shorter than the `dominant` wavenumber carry little of a solution, and need only be
-    kept from growing. Beyond the grid's `finest` wavenumber they shrink onto single
-    characteristics, which the recursion's end conditions separate by themselves.
+    `scale` is a typical wavenumber. A parameter is never credited with being closer to an
+    eigenvalue than `blur` times its size, because the eigenvalues move between surveys.
     """
 
-    def __init__(self, surveys: Sequence[Survey], dominant: float, finest: float) -> None:
-        self.sides = [np.concatenate(side) for side in zip(*surveys, strict=True)]
-        self.weights = [
-            np.log(np.clip(KNEE * dominant / size, FLOOR, 1) * np.minimum(1, 2 * finest / size))
-            for size in map(np.abs, self.sides)
-        ]
-        self._floor = 1e-9 * dominant
+    def __init__(
+        self, sides: Sequence[np.ndarray], weights: Sequence[np.ndarray], scale: float, blur: float
+    ) -> None:
+        self.sides, self.scale = sides, scale
+        self._alpha = np.concatenate(sides)[:, None]
+        self._count = len(sides[0])
+        self._sign = np.repeat([1.0, -1.0], [len(side) for side in sides])
+        self._weights = np.log(np.concatenate(weights))
+        self._blur = (blur * (np.abs(self._alpha) + 0.1 * scale)) ** 2
 
-    def levels(self, plus: np.ndarray, minus: np.ndarray) -> list[np.ndarray]:
-        """The weighted `log |F|` of the downstream waves, and `-log |F|` of the upstream ones."""
-        return [
-            weight + self.distance(alpha, near).sum(axis=1) - self.distance(alpha, far).sum(axis=1)
-            for alpha, weight, near, far in zip(
-                self.sides, self.weights, (plus, minus), (minus, plus), strict=True
-            )
-        ]
+    def _squares(self, beta: np.ndarray) -> np.ndarray:
+        alpha = self._alpha
+        return (alpha.real - beta.real) ** 2 + (alpha.imag - beta.imag) ** 2 + self._blur
 
-    def distance(self, alpha: np.ndarray, beta: np.ndarray) -> np.ndarray:
-        return np.log(np.abs(alpha[:, None] - beta) + self._floor)
+    def _levels(self, squares: np.ndarray, powers: np.ndarray) -> np.ndarray:
+        """The weighted `log |F|` of the downstream waves, then `-log |F|` of the upstream ones."""
+        return self._weights + self._sign * (np.log(squares) @ powers) / 2
 
-    def rate(self, plus: Sequence[complex], minus: Sequence[complex]) -> Parameters:
+    def _peaks(self, levels: np.ndarray) -> tuple[float, float]:
+        return levels[: self._count].max(), levels[self._count :].max()
+
+    def rate(
+        self, plus: Sequence[complex] | np.ndarray, minus: Sequence[complex] | np.ndarray
+    ) -> Parameters:
         """Given parameters, with how well they separate these eigenvalues."""
-        betas = np.array(plus, complex), np.array(minus, complex)
-        down, up = (level.max(initial=-100) for level in self.levels(*betas))
-        return Parameters(*betas, np.exp(down), np.exp(-up))
+        beta, powers = _joined(np.array(plus, complex), np.array(minus, complex))
+        down, up = self._peaks(self._levels(self._squares(beta), powers))
+        return Parameters(beta[powers > 0], beta[powers < 0], np.exp(down), np.exp(-up))
 
-
-KNEE, FLOOR = 3, 0.1
-
-
-def choose_parameters(targets: Targets, tolerance: float, order: int | None = None) -> Parameters:
-    """The fewest parameters that meet `tolerance`, or exactly `order` of them.
-
-    Each new pair is put on the two worst eigenvalues (Sleeman and Colonius 2025).
-    """
-    plus, minus = np.zeros(0, complex), np.zeros(0, complex)
-    levels = [w - 1e-3 * np.log(np.abs(a)) for a, w in zip(targets.sides, targets.weights)]
-    while True:
-        plus, minus = (
-            np.append(beta, alpha[np.argmax(level)])
-            for beta, alpha, level in zip((plus, minus), targets.sides, levels, strict=True)
+    def extend(self, plus: np.ndarray, minus: np.ndarray) -> Parameters:
+        """Add a pair of parameters, on the two worst eigenvalues (Sleeman and Colonius 2025)."""
+        beta, powers = _joined(plus, minus)
+        levels = self._levels(self._squares(beta), powers)
+        levels -= 1e-3 * np.log(np.abs(self._alpha[:, 0]) + self.scale)  # ties go to long waves
+        down, up = np.split(levels, [self._count])
+        return self.rate(
+            np.append(plus, self.sides[0][down.argmax()]),
+            np.append(minus, self.sides[1][up.argmax()]),
         )
-        found = targets.rate(plus, minus)
-        if len(plus) == (order or MOST_ORDER) or (not order and found.ratio <= tolerance):
-            return found
-        levels = targets.levels(plus, minus)
+
+    def polish(self, start: Parameters, steps: int) -> Parameters:
+        """Move the parameters down the gradient of a soft maximum of the levels."""
+        beta, powers = _joined(start.plus, start.minus)
+        best, lowest, velocity = beta, np.inf, np.zeros_like(beta)
+        for sharpness in np.geomspace(4, 16, steps):
+            squares = self._squares(beta)
+            levels = self._levels(squares, powers)
+            peaks = self._peaks(levels)
+            if sum(peaks) < lowest:
+                best, lowest = beta, sum(peaks)
+            share = np.exp(sharpness * (levels - np.where(self._sign > 0, *peaks)))
+            share /= np.where(self._sign > 0, *map(np.sum, np.split(share, [self._count])))
+            inverse, signed = 1 / squares, share * self._sign
+            alpha = self._alpha[:, 0]
+            pull = np.stack([signed * alpha.real, signed * alpha.imag, signed, share]) @ inverse
+            descent = powers * (pull[0] + 1j * pull[1] - beta * pull[2]) / pull[3]
+            velocity = 0.7 * velocity + 0.3 * descent
+            beta = beta + velocity / sharpness
+        return self.rate(best[powers > 0], best[powers < 0])
+
+
+def _joined(plus: np.ndarray, minus: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """All parameters, and the power of each one's factor in `F`."""
+    return np.concatenate([plus, minus]), np.repeat([1.0, -1.0], [len(plus), len(minus)])
+
+
+def choose_parameters(targets: Targets, tolerance: float, orders: range) -> Parameters:
+    """The fewest pairs, among `orders`, whose ratio meets `tolerance`; failing that, the most."""
+    none = np.zeros(0, complex)
+    found = targets.extend(none, none)
+    while True:
+        last = found.order == orders[-1]
+        if last or (found.order in orders and found.ratio < 10 * tolerance):
+            found = targets.polish(found, 30)
+            if last or found.ratio <= tolerance:
+                return found
+        found = targets.extend(found.plus, found.minus)

@@ -1,0 +1,1 @@
+"""The questions that a case can ask, answered with the solvers' linear maps."""

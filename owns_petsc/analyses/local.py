@@ -1,0 +1,23 @@
+"""The locally parallel flow at one position, ready for eigenvalue problems."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+
+from ..operators.station import Operator, Station
+from ..parallel.failure import together
+from ..parallel.linear import LinearSolver, linear_solver
+from ..parallel.stack import MPI
+from ..solvers.base import Task
+
+
+@contextmanager
+def local_problem(
+    task: Task, x: float, comm: MPI.Comm, solver: str
+) -> Iterator[tuple[Operator, Station, LinearSolver]]:
+    """The operator shared over `comm`, its station, and a solver for its shifted matrices."""
+    with task.timer("assembly"), together(comm):
+        operator = Operator(task.section((comm.rank, comm.size)))
+        station = operator.station(x, parallel=True)
+    pattern = operator.size, operator.rows, operator.columns
+    with closing(linear_solver(solver, "spectrum", comm, *pattern)) as shifted:
+        yield operator, station, shifted

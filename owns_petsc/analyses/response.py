@@ -1,0 +1,50 @@
+"""The response to a forcing and an inlet."""
+
+import numpy as np
+
+from ..parallel.failure import on_first, together
+from ..parallel.stack import MPI
+from ..problem.analyses import Eigenmode, Response
+from ..problem.methods import Global, Method, OWNSP
+from ..solvers.base import Solution, Solver, Source, Task
+from ..solvers.global_lns import solve_global
+from ..solvers.march import solve_march
+from ..solvers.resolution import dominant_wavenumber
+from ..waves.eigenmodes import Modes
+from ..waves.inlet import inlet_wave
+from .local import local_problem
+
+SOLVERS: dict[type[Method], Solver] = {OWNSP: solve_march, Global: solve_global}
+
+
+def respond(task: Task, analysis: Response) -> Solution:
+    """Collective on the task's group."""
+    comm, sign = task.group.comm, -1 if analysis.direction == "upstream" else 1
+    x = task.case.domain.x[::sign][:1]
+    inlet, alpha = None, None
+    with together(comm):
+        wavenumber = dominant_wavenumber(task.case, task.omega)
+        if analysis.inlet is not None and not isinstance(analysis.inlet, Eigenmode):
+            inlet = task.section().sample("inlet", analysis.inlet, x, in_layers=True)[0, ..., None]
+    if isinstance(analysis.inlet, Eigenmode):
+        with task.timer("parameters"):
+            (alpha,), inlet = _eigenmode(task, analysis.inlet, x[0], sign)
+        wavenumber = max(wavenumber, abs(alpha.real))
+        task.progress.note(f"inlet wave: alpha = {alpha:.5g}")
+    source = Source(wavenumber, analysis.forcings, inlet, analysis.direction)
+    solution = SOLVERS[type(task.case.method)](task, source)
+    solution.columns = source.columns
+    solution.settings["direction"] = analysis.direction
+    if alpha is not None:
+        solution.diagnostics["inlet_alpha"] = alpha
+    return solution
+
+
+def _eigenmode(task: Task, inlet: Eigenmode, x: float, sign: int) -> Modes:
+    """The inlet's wave on the whole section. One rank finds it sooner than many would."""
+
+    def find() -> Modes:
+        with local_problem(task, x, MPI.COMM_SELF, "banded") as problem:
+            return inlet_wave(*problem, inlet.guess, sign)
+
+    return on_first(task.group.comm, find)

@@ -1,0 +1,38 @@
+"""The local eigenvalues near a given one."""
+
+import numpy as np
+
+from ..parallel.failure import together
+from ..problem.analyses import Spectrum
+from ..problem.errors import SolverError
+from ..solvers.base import Solution, Task
+from ..waves.briggs import WaveFollower
+from ..waves.eigenmodes import nearest_modes, normalised
+from .local import local_problem
+
+
+def spectrum(task: Task, analysis: Spectrum) -> Solution:
+    """Collective on the task's group, whose first team does the work."""
+    solution = Solution(columns=analysis.count, x=np.array([float(analysis.x)]))
+    with together(task.group.comm):
+        if task.group.pipeline.rank == 0:
+            _solve(task, analysis, solution)
+    return solution
+
+
+def _solve(task: Task, analysis: Spectrum, solution: Solution) -> None:
+    with (
+        local_problem(task, analysis.x, task.group.team, task.case.method.solver) as problem,
+        task.timer("solves"),
+    ):
+        operator, _, solver = problem
+        alpha, shapes = nearest_modes(*problem, complex(analysis.near), analysis.count)
+        if len(alpha) < analysis.count:
+            raise SolverError(
+                f"Spectrum: only {len(alpha)} of {analysis.count} eigenvalues near "
+                f"{analysis.near:.4g} were found; ask for fewer, or move `near` closer to them"
+            )
+        follower = WaveFollower(*problem)
+        downstream = [follower.travels_downstream(value, thorough=True) for value in alpha]
+        solution.pieces.append(operator.section.piece(0, normalised(operator, solver, shapes)))
+    solution.arrays |= {"alpha": alpha, "downstream": np.array(downstream)}

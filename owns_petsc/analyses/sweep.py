@@ -1,0 +1,115 @@
+"""A whole run: every pair of a case, shared among groups of ranks."""
+
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..files.identity import field_sums
+from ..files.store import Store
+from ..files.writer import Header
+from ..parallel.environment import threads_chosen
+from ..parallel.failure import on_first, together, wait
+from ..parallel.layout import Group, Layout, choose_layout, split
+from ..parallel.stack import MPI
+from ..problem.case import Case
+from ..problem.errors import EXPECTED, InputError, SolverError
+from ..problem.methods import Global
+from ..solvers.base import Progress, Task
+from .pair import solve_pair, variables_needed
+
+
+@dataclass(frozen=True)
+class Options:
+    """The user's overrides of the rank layout, and who hears of the run's progress."""
+
+    groups: int | None = None
+    ranks_per_station: int | None = None
+    progress: Progress = field(default_factory=Progress)
+
+
+def sweep(case: Case, comm: MPI.Comm, store: Store, options: Options) -> dict[int, Header]:
+    """Solve the pairs that `store` lacks, and return their headers by number. Collective.
+
+    A pair that fails does not stop the others. The failures are raised together at the end.
+    """
+    pairs, progress = case.pairs, options.progress if comm.rank == 0 else Progress()
+    sums = field_sums_of_pairs(case, comm)
+    finished = on_first(comm, lambda: store.finished(sums))
+    waiting = [index for index in range(len(pairs)) if index not in finished]
+    if finished:
+        progress.note(f"{len(finished)} of {len(pairs)} results are there already")
+    if not waiting:
+        return {}
+    layout = _layout(case, comm.size, len(waiting), options)
+    progress.note(str(layout))
+    on_first(comm, store.open)
+    outcomes: dict[int, Header | Exception] = {}
+    with _one_thread(), split(comm, layout) as (number, group):
+        for index in waiting[number :: len(layout.teams)] if group else ():
+            assert group is not None
+            task = _task(case, index, group, options.progress)
+            try:
+                header = solve_pair(task, index, sums[index], store, str(layout))
+                outcome: Header | Exception = header
+            except EXPECTED as error:
+                outcome = error.with_traceback(None)
+            if group.comm.rank == 0:
+                outcomes[index] = outcome
+            if isinstance(outcome, SolverError) and len(waiting) > 1:
+                task.progress.note("failed; going on with the others")
+        options.progress.begin("")
+        wait(comm.Ibarrier().Test)
+    outcomes = dict(sorted(item for part in comm.allgather(outcomes) for item in part.items()))
+    on_first(comm, store.close)
+    _raise_failures(case, {i: o for i, o in outcomes.items() if isinstance(o, Exception)})
+    return {index: header for index, header in outcomes.items() if isinstance(header, Header)}
+
+
+def field_sums_of_pairs(case: Case, comm: MPI.Comm) -> list[np.ndarray]:
+    """Check every field of the case, and return what identifies their values. Collective."""
+    with together(comm):
+        mine = np.array([field_sums(case, *pair, (comm.rank, comm.size)) for pair in case.pairs])
+    return list(sum(comm.allgather(mine)))
+
+
+def pair_label(case: Case, index: int) -> str:
+    omega, wavenumber = case.pairs[index]
+    return f"omega {omega:.4g}, wavenumber {wavenumber:g}"
+
+
+def _layout(case: Case, ranks: int, pairs: int, options: Options) -> Layout:
+    # Groups would each hold a global factorisation, and one is usually all that fits.
+    most_groups = 1 if isinstance(case.method, Global) else None
+    return choose_layout(ranks, pairs, options.groups, options.ranks_per_station, most_groups)
+
+
+def _task(case: Case, index: int, group: Group, progress: Progress) -> Task:
+    omega, wavenumber = case.pairs[index]
+    progress = progress if group.comm.rank == 0 else Progress()
+    progress.begin(pair_label(case, index))
+    return Task(case, omega, wavenumber, variables_needed(case, wavenumber), group, progress)
+
+
+def _one_thread() -> AbstractContextManager[Any]:
+    """The matrices are too small for threads to help, and the ranks fill the cores."""
+    if threads_chosen():
+        return nullcontext()
+    from threadpoolctl import threadpool_limits
+
+    return threadpool_limits(1)
+
+
+def _raise_failures(case: Case, failures: dict[int, Exception]) -> None:
+    """One error for all failed pairs; a message that several share is given once."""
+    if failures:
+        labels: dict[str, list[str]] = {}
+        for index, error in failures.items():
+            labels.setdefault(str(error), []).append(pair_label(case, index))
+        lines = [
+            f"{names[0]}{f' and {len(names) - 1} more' * (len(names) > 1)}: {message}"
+            for message, names in labels.items()
+        ]
+        bad_input = any(isinstance(error, InputError) for error in failures.values())
+        raise (InputError if bad_input else SolverError)("\n".join(lines))

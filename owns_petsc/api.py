@@ -1,0 +1,41 @@
+"""`run`, for use from Python."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from .files.results import Result, load
+from .problem.case import Case
+from .problem.errors import check_type
+
+
+def run(
+    case: Case,
+    output: str | os.PathLike[str] | None = None,
+    *,
+    overwrite: bool = False,
+    groups: int | None = None,
+    ranks_per_station: int | None = None,
+    comm: Any = None,
+) -> list[Result]:
+    """Solve `case`, and return on every rank one result for each `(omega, wavenumber)` pair.
+
+    Collective on `comm`, by default `MPI.COMM_WORLD`. With an `output` directory the results are
+    stored there, and pairs that it already holds are not solved again; results of a different
+    case are replaced only if `overwrite`. `groups` and `ranks_per_station` override the layout.
+    """
+    check_type("run: the case", case, Case)
+    from .analyses.sweep import Options, sweep  # these start MPI and PETSc
+    from .files.store import DirectoryStore, MemoryStore
+    from .parallel.failure import all_or_abort
+    from .parallel.stack import MPI
+
+    comm = MPI.COMM_WORLD if comm is None else comm
+    options = Options(groups, ranks_per_station)
+    with all_or_abort(comm):
+        if output is not None:
+            sweep(case, comm, DirectoryStore(Path(output), case, overwrite=overwrite), options)
+            return load(output)
+        store = MemoryStore()
+        sweep(case, comm, store, options)
+        return store.results(comm)

@@ -1,0 +1,44 @@
+"""Print the relative L2 differences between two runs. The second is the reference."""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+
+from ..files.comparison import common_stations, relative_error
+from ..files.results import Result, load
+from ..problem.errors import InputError
+from ..problem.fields import VARIABLES
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("directory", type=Path, metavar="DIR")
+    parser.add_argument("reference", type=Path, metavar="REFERENCE")
+
+
+def execute(options: argparse.Namespace) -> None:
+    results, references = (load(d, partial=True) for d in (options.directory, options.reference))
+    pairs = [
+        (result, reference)
+        for result in results
+        for reference in references
+        if np.allclose(*((r.omega, r.wavenumber) for r in (result, reference)), 1e-9, 0)
+    ]
+    if not pairs:
+        raise InputError("the two runs have no frequency and wavenumber in common")
+    rows = [_differences(*pair) for pair in pairs]
+    print(f"relative L2 difference of {options.directory} from {options.reference}")
+    print(f"{'omega':>10}{'wavenumber':>12}" + "".join(f"{name:>11}" for name in rows[0]))
+    for (result, _), row in zip(pairs, rows, strict=True):
+        numbers = "".join(f"{value:11.3e}" for value in row.values())
+        print(f"{result.omega:10.5g}{result.wavenumber:12.4g}{numbers}")
+    if alone := len(results) + len(references) - 2 * len(pairs):
+        print(f"{alone} more results are in only one of the runs")
+
+
+def _differences(result: Result, reference: Result) -> dict[str, float]:
+    common_stations(result, reference)
+    row = {name: relative_error(result, reference, name) for name in ("p", *VARIABLES[:-1])}
+    if result.alpha is not None and reference.alpha is not None:
+        row["alpha"] = float(np.abs(result.alpha / reference.alpha - 1).max())
+    return row

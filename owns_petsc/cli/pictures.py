@@ -1,0 +1,131 @@
+"""The pictures. Matplotlib is slow to import, so import this only to draw."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ..files.results import Result
+from ..problem.errors import InputError
+
+PANELS = 4  # pairs on one page
+NAMES = {"p": "pressure", "volume": "specific volume"}
+
+
+def save(figure: Figure, path: Path) -> Path:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        figure.savefig(path, dpi=110, pil_kwargs={"compress_level": 3})
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror}") from error
+    return path
+
+
+def pair_title(result: Result) -> str:
+    name = "m" if result.geometry == "Axisymmetric" else "β"
+    return f"ω = {result.omega:.4g}" + f", {name} = {result.wavenumber:g}" * (result.z is None)
+
+
+def transverse_name(result: Result) -> str:
+    return "r" if result.geometry == "Axisymmetric" else "y"
+
+
+def panels(count: int, result: Result) -> tuple[Figure, list[Any]]:
+    """A column of panels shaped like the domain, each with a place for its colour bar."""
+    aspect = np.clip(np.ptp(result.y) / np.ptp(result.x), 0.2, 0.8)
+    height = 7.2 * aspect + 0.9
+    figure = Figure(figsize=(9, height * count))
+    places = []
+    for row in range(count)[::-1]:
+        bottom, tall = (row + 0.55 / height) / count, (1 - 0.9 / height) / count
+        places.append(
+            [figure.add_axes((x, bottom, wide, tall)) for x, wide in ((0.07, 0.8), (0.885, 0.015))]
+        )
+    return figure, places
+
+
+def draw_map(place: Any, x: np.ndarray, y: np.ndarray, values: np.ndarray, limit: float) -> None:
+    """A signed field on the scale `[-limit, limit]`."""
+    axes, bar = place
+    mesh = axes.pcolormesh(
+        x, y, values.T, shading="gouraud", cmap="RdBu_r", vmin=-limit, vmax=limit
+    )
+    saturated = np.abs(values).max() > 1.001 * limit
+    axes.figure.colorbar(mesh, cax=bar, extend="both" if saturated else "neither")
+
+
+def colour_limit(values: np.ndarray) -> float:
+    """Below the peak if that is sharp, so that the sound shows beside the near field."""
+    size = np.abs(values)
+    return (
+        float(
+            min(
+                size.max(), max(2 * np.median(size), size.max() / 10, 0.6 * np.percentile(size, 90))
+            )
+        )
+        or 1.0
+    )
+
+
+def draw_fields(results: Sequence[Result], variable: str, path: Path, column: int = 0) -> Path:
+    """The real part of a variable, one panel for each result."""
+    if results[0].alpha is not None:
+        return draw_spectra(results, variable, path, column)
+    figure, places = panels(len(results), results[0])
+    for result, place in zip(results, places, strict=True):
+        values = result.response.part(variable, column)
+        draw_map(place, result.x, result.y, values.real, colour_limit(values))
+        title = (
+            f"{NAMES.get(variable, variable)}, {pair_title(result)} ({result.settings['method']})"
+        )
+        place[0].set(xlabel="x", ylabel=transverse_name(result))
+        place[0].set_title(title, fontsize=11, y=1)
+    return save(figure, path)
+
+
+def draw_spectra(results: Sequence[Result], variable: str, path: Path, column: int) -> Path:
+    """The eigenvalues of each result, beside the shape of one wave."""
+    figure = Figure(figsize=(9, 3.4 * len(results)), layout="constrained")
+    for result, (plane, shape) in zip(
+        results, figure.subplots(len(results), 2, squeeze=False), strict=True
+    ):
+        assert result.alpha is not None and result.downstream is not None
+        for which, style, name in (
+            (result.downstream, "C0o", "downstream"),
+            (~result.downstream, "C3s", "upstream"),
+        ):
+            plane.plot(result.alpha[which].real, result.alpha[which].imag, style, label=name, ms=5)
+        plane.set(xlabel="Re α", ylabel="Im α", title=f"x = {result.x[0]:g}, {pair_title(result)}")
+        plane.legend()
+        plane.grid(alpha=0.3)
+        values = result.response.part(variable, (column, 0))
+        shape.plot(result.y, np.abs(values))
+        shape.set(
+            xlabel=transverse_name(result),
+            ylabel=f"|{variable}|",
+            title=f"α = {result.alpha[column]:.5g}",
+        )
+    return save(figure, path)
+
+
+def draw_errors(results: Sequence[Result], path: Path) -> Path:
+    """The projection's estimated error along x."""
+    figure = Figure(figsize=(8, 4), layout="constrained")
+    axes = figure.subplots()
+    for result in results:
+        for way, style in ("downstream", "-"), ("upstream", "--"):
+            if (errors := result.diagnostics.get(f"{way}_error")) is not None:
+                errors = np.where(errors > 0, errors, np.nan)
+                axes.plot(
+                    result.diagnostics["projection_x"],
+                    errors,
+                    style,
+                    label=f"{pair_title(result)}, {way}",
+                )
+    axes.set(xlabel="x", ylabel="estimated error of the projection", yscale="log")
+    axes.grid(alpha=0.3)
+    if len(axes.lines) <= 8:
+        axes.legend()
+    return save(figure, path)

@@ -1,0 +1,85 @@
+"""Progress: a bar on a terminal, plain lines in a batch log."""
+
+import os
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+from ..parallel.environment import launcher_size
+from ..solvers.base import Progress
+
+LINE_EVERY = 5.0  # seconds between the lines of a log, at the least
+
+
+class Reporter(Progress):
+    """Prints one group's progress. Only the rank that `leads` may draw a bar."""
+
+    def __init__(self, leads: bool) -> None:
+        self._draws = leads and on_terminal()
+        self._silent = not leads and on_terminal()  # its lines would break up the bar
+        self._label, self._what = "", ""
+        self._bar: Any = None
+
+    def begin(self, label: str) -> None:
+        self._close()
+        self._label = f"[{label}] " if label else ""
+
+    def note(self, message: str) -> None:
+        if self._bar is not None:
+            self._bar.write(self._label + message)
+        else:
+            print(self._label + message, flush=True)
+
+    def advance(self, what: str, done: int, total: int) -> None:
+        now = time.monotonic()
+        if what != self._what:
+            self._close()
+            self._what, self._first, self._began, self._printed = what, done, now, now
+        if done >= total:
+            self._close()
+        elif self._draws:
+            if self._bar is None:
+                from tqdm import tqdm
+
+                label = self._label + what
+                self._bar = tqdm(
+                    desc=label, total=total, initial=done, file=sys.stdout, leave=False, ncols=90
+                )
+            self._bar.update(done - self._bar.n)
+        elif not self._silent and done > self._first:
+            elapsed = now - self._began
+            left = elapsed * (total - done) / (done - self._first)
+            if now - self._printed > max(LINE_EVERY, (elapsed + left) / 20):
+                self._printed = now
+                self.note(f"{what}: step {done} of {total}, {duration(left)} remaining")
+
+    def _close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
+        self._bar, self._what = None, ""
+
+
+def duration(seconds: float) -> str:
+    if seconds < 100:
+        return f"{seconds:.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"
+
+
+def on_terminal() -> bool:
+    """Whether a person is watching.
+
+    Open MPI gives every rank a terminal of its own, so under a launcher ask about the launcher.
+    """
+    if not launcher_size():
+        return sys.stdout.isatty()
+    try:
+        process = Path(f"/proc/{os.getppid()}")
+        while (process / "comm").read_text().startswith("hydra"):
+            parent = (process / "stat").read_text().rpartition(")")[2].split()[1]
+            process = Path(f"/proc/{parent}")
+        names = ("mpirun", "mpiexec", "orterun", "prterun")
+        is_launcher = (process / "comm").read_text().startswith(names)
+        return is_launcher and os.readlink(process / "fd/1").startswith(("/dev/pts/", "/dev/tty"))
+    except OSError:
+        return False

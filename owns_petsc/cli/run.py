@@ -1,0 +1,83 @@
+"""Solve a case, and store one HDF5 file for each frequency and wavenumber.
+
+The same command again skips what is finished. Options with one dash, such as -log_view or
+-recursion_mat_mumps_icntl_7 2, go to PETSc.
+"""
+
+import argparse
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..files.results import read_result, result_files
+from ..parallel.startup import start
+from .cases import add_case_options, chosen_case
+
+if TYPE_CHECKING:
+    from ..files.writer import Header
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_case_options(parser)
+    add = parser.add_argument
+    add("--output", type=Path, metavar="DIR", help="default: results/<case name>")
+    add("--overwrite", action="store_true", help="replace the results that are there")
+    add("--groups", type=int, metavar="N", help="frequencies and wavenumbers solved at once")
+    add("--ranks-per-station", type=int, metavar="N", help="ranks that share one station")
+    add("--no-plot", action="store_true", help="do not draw the picture")
+
+
+def execute(options: argparse.Namespace) -> None:
+    began = time.perf_counter()
+    # PETSc then reports any option that nothing read, such as one with a misspelt prefix.
+    start([*options.petsc, "-options_left"] if options.petsc else [])
+    from ..analyses.sweep import Options, sweep
+    from ..files.store import DirectoryStore
+    from ..parallel.failure import all_or_abort, together
+    from ..parallel.stack import MPI
+    from .progress import Reporter
+
+    comm = MPI.COMM_WORLD
+    directory = options.output or Path("results") / options.case.stem
+    with all_or_abort(comm):
+        with together(comm):
+            case, origin = chosen_case(options)
+        progress = Reporter(leads=comm.rank == 0)
+        if comm.rank == 0:
+            points = " x ".join(str(len(d.points)) for d in case.domain.directions)
+            progress.note(
+                f"{options.case}: {case.method.name}, {len(case.domain.x)} stations of {points} "
+                f"points, {len(case.pairs)} (omega, wavenumber) pair{'s' * (len(case.pairs) > 1)}"
+            )
+        store = DirectoryStore(directory, case, origin, options.overwrite)
+        headers = sweep(
+            case, comm, store, Options(options.groups, options.ranks_per_station, progress)
+        )
+    if comm.rank == 0:
+        _summarise(headers)
+        if not options.no_plot:
+            print(f"picture: {_draw(directory)}")
+        print(f"results: {directory} ({time.perf_counter() - began:.1f} s)", flush=True)
+
+
+def _summarise(headers: "dict[int, Header]") -> None:
+    for header in headers.values():
+        records, pair = header.records, header.attributes
+        facts = [f"{records['timings']['total']:.1f} s"]
+        if "alpha" in header.arrays:
+            facts.append(f"nearest alpha {header.arrays['alpha'][0]:.6g}")
+        facts += [f"{k} {v}" for k, v in records["settings"].items() if k in ("order", "refine")]
+        errors = [v.max() for k, v in records["diagnostics"].items() if k.endswith("stream_error")]
+        if errors:
+            facts.append(f"estimated projection error {max(errors):.1e}")
+        facts += [f"warning: {warning}" for warning in records["diagnostics"]["warnings"]]
+        print(
+            f"solved omega {pair['omega']:.4g}, wavenumber {pair['wavenumber']:g}: {', '.join(facts)}"
+        )
+
+
+def _draw(directory: Path) -> Path:
+    from .pictures import PANELS, draw_fields
+
+    results = [read_result(path) for path in list(result_files(directory).values())[:PANELS]]
+    return draw_fields(results, "p", directory / "pressure.png")

@@ -1,0 +1,54 @@
+"""Differences between two results."""
+
+import numpy as np
+
+from ..problem.errors import InputError
+from .results import Result
+
+
+def quadrature(result: Result) -> np.ndarray:
+    """Trapezoidal weights of a cross-section's points; in a round domain, times the radius."""
+    weights = np.ones(())
+    for points in result.axes[1:]:
+        weights = weights[..., None] * trapezoid_weights(points)
+    return weights * result.y if result.geometry == "Axisymmetric" else weights
+
+
+def trapezoid_weights(points: np.ndarray) -> np.ndarray:
+    if len(points) == 1:
+        return np.ones(1)
+    return np.diff(np.concatenate([points[:1], (points[1:] + points[:-1]) / 2, points[-1:]]))
+
+
+def common_stations(result: Result, reference: Result) -> tuple[np.ndarray, np.ndarray]:
+    """The indices, in each, of the stations that both have. All else must be the same."""
+    if result.analysis != reference.analysis or result.geometry != reference.geometry:
+        kinds = (f"{r.analysis} on a {r.geometry} domain" for r in (result, reference))
+        raise InputError("a {} cannot be compared with a {}".format(*kinds))
+    if result.columns != reference.columns:
+        raise InputError(
+            f"one run has {result.columns} forcings or modes, and the other {reference.columns}"
+        )
+    for mine, theirs in zip(result.axes[1:], reference.axes[1:], strict=True):
+        if mine.shape != theirs.shape or not np.allclose(mine, theirs, 0, 1e-9 * np.ptp(mine)):
+            raise InputError("the two runs have different transverse grids; they must share one")
+    near = 1e-9 * (np.abs(reference.x).max() or 1)
+    mine, theirs = np.nonzero(np.abs(result.x[:, None] - reference.x) <= near)
+    if len(mine) < min(len(result.x), len(reference.x)):
+        raise InputError("the two runs have different stations; one must have all of the other's")
+    return mine, theirs
+
+
+def relative_error(result: Result, reference: Result, variable: str = "p") -> float:
+    """The L2 norm of `result - reference` over that of `reference`, on the physical domain."""
+    mine, theirs = common_stations(result, reference)
+    across, along = quadrature(reference), trapezoid_weights(reference.x[theirs])
+    batch = max(1, 2**20 // (across.size * reference.columns))
+    squares = np.zeros(2)
+    for start in range(0, len(mine), batch):
+        part = slice(start, start + batch)
+        exact = reference.response.part(variable, (slice(None), theirs[part]))
+        found = result.response.part(variable, (slice(None), mine[part]))
+        weights = np.multiply.outer(along[part], across)
+        squares += [(weights * np.abs(values) ** 2).sum() for values in (found - exact, exact)]
+    return float(np.sqrt(squares[0] / squares[1])) if squares[1] else np.inf if squares[0] else 0.0

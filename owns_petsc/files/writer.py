@@ -1,0 +1,128 @@
+"""Turning the pieces of a solution into arrays, in memory or in an HDF5 file."""
+
+import os
+import uuid
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..problem.fields import VARIABLES
+from ..problem.pieces import Piece
+from .results import FORMAT, FORMAT_VERSION, Result, held_fields
+
+Stream = Iterable[tuple[str, Piece]]  # pieces, each with the name of the field it belongs to
+
+
+@dataclass
+class Header:
+    """All of a result but its fields. The names are those of `Result`."""
+
+    attributes: dict[str, Any]
+    axes: dict[str, np.ndarray]
+    columns: int
+    variables: Sequence[int]  # those that the pieces hold; the others are zero
+    fields: Sequence[str] = ("response",)
+    arrays: dict[str, np.ndarray] = field(default_factory=dict)
+    records: dict[str, dict[str, Any]] = field(default_factory=dict)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return (self.columns, *map(len, self.axes.values()))
+
+
+def gather_arrays(header: Header, stream: Stream) -> dict[str, dict[str, np.ndarray]]:
+    arrays = {
+        name: {variable: np.zeros(header.shape, complex) for variable in VARIABLES}
+        for name in header.fields
+    }
+    _fill(arrays, header, stream)
+    return arrays
+
+
+def as_result(header: Header, arrays: Mapping[str, Mapping[str, np.ndarray]]) -> Result:
+    fields = {name: held_fields(variables) for name, variables in arrays.items()}
+    entries: dict[str, Any] = header.attributes | header.axes | header.arrays | header.records
+    return Result(columns=header.columns, **entries, **fields)
+
+
+@contextmanager
+def whole_or_nothing(path: Path) -> Iterator[Path]:
+    """A scratch name to write to, which becomes `path` once its content is safely on disk."""
+    scratch = path.with_name(f".{path.name}.partial")
+    try:
+        yield scratch
+        with open(scratch, "rb+") as file:
+            os.fsync(file.fileno())
+        scratch.replace(path)
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def write_result(path: Path, header: Header, stream: Stream) -> None:
+    import h5py
+
+    with whole_or_nothing(path) as scratch, h5py.File(scratch, "w") as file:
+        file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION, id=uuid.uuid4().hex)
+        file.attrs.update(header.attributes)
+        for name, points in header.axes.items():
+            file.create_dataset(name, data=points).make_scale(name)
+        for name, array in header.arrays.items():
+            file[name] = array.astype(np.uint8) if array.dtype == bool else array
+        for name, record in header.records.items():
+            group = file.create_group(name)
+            for key, value in record.items():
+                group[key.replace("/", "_")] = _storable(value)
+        datasets: dict[str, dict[str, Any]] = {name: {} for name in header.fields}
+        for name in header.fields:
+            for variable in VARIABLES:
+                dataset = file.create_dataset(f"{name}/{variable}", header.shape, complex)
+                for dimension, axis in enumerate(header.axes, 1):
+                    dataset.dims[dimension].attach_scale(file[axis])
+                datasets[name][variable] = dataset
+        _fill(datasets, header, stream)
+
+
+def _storable(value: Any) -> Any:
+    import h5py
+
+    if isinstance(value, (list, tuple)) and all(isinstance(item, str) for item in value):
+        return np.array(value, h5py.string_dtype())
+    try:
+        numeric = np.asarray(value).dtype.kind in "biufc"
+    except ValueError:
+        numeric = False
+    return value if numeric else str(value)
+
+
+def _fill(targets: Mapping[str, Mapping[str, Any]], header: Header, stream: Stream) -> None:
+    """Add each piece into the arrays or datasets `targets`, a batch of them at a time."""
+    section = header.shape[2:]
+    for name, pieces in _batches(stream):
+        first = min(piece.station for piece in pieces)
+        stations = slice(first, max(piece.station for piece in pieces) + 1)
+        for slot, variable in enumerate(header.variables):
+            target = targets[name][VARIABLES[variable]]
+            block = np.array(target[:, stations]).reshape(header.columns, -1, np.prod(section))
+            for station, start, values in pieces:
+                block[:, station - first, start : start + len(values)] += values[:, slot].T
+            target[:, stations] = block.reshape(header.columns, -1, *section)
+
+
+def _batches(stream: Stream, limit: int = 2**20) -> Iterator[tuple[str, list[Piece]]]:
+    """Runs of pieces of one field that span about `limit` bytes of it: HDF5 is slow to call."""
+    current, pieces = "", list[Piece]()
+    for name, piece in stream:
+        if pieces:
+            span = max(len(pieces), abs(piece.station - pieces[0].station))
+            if name != current or span * piece.values.nbytes > limit:
+                yield current, pieces
+                pieces = []
+        if piece.values.size:
+            current = name
+            pieces.append(piece)
+    if pieces:
+        yield current, pieces

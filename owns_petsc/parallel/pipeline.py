@@ -1,0 +1,59 @@
+"""A chain of jobs whose costly part does not depend on the job before."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, TypeVar
+
+from ..problem.errors import EXPECTED
+from .failure import share, wait
+from .layout import Group
+from .timing import Timer
+
+Baton = TypeVar("Baton")
+
+
+class _Failure(NamedTuple):
+    error: Exception
+    last: int  # the position of the last job that must hear of it
+
+
+def relay(
+    group: Group,
+    jobs: Sequence[int],
+    prepare: Callable[[int], None],
+    finish: Callable[[int, Baton], Baton],
+    baton: Baton,
+    timer: Timer,
+) -> None:
+    """Run `jobs` in order; job `n` belongs to team `n % teams`. Collective on the group.
+
+    Each team prepares its next job at once, and finishes it when the baton arrives from the job
+    before. An expected error that a whole team raises is raised on every rank of the group.
+    """
+    line = group.pipeline
+    message: Any = baton
+    for position, job in enumerate(jobs):
+        if job % line.size != line.rank:
+            continue
+        failure = None
+        try:
+            prepare(job)
+        except EXPECTED as error:
+            failure = _Failure(error, position + line.size - 1)
+        if position and line.size > 1:
+            source = jobs[position - 1] % line.size
+            with timer("waiting"):
+                wait(lambda source=source: line.iprobe(source=source))  # type: ignore[misc]
+                message = line.recv(source=source)
+        if not isinstance(message, _Failure):
+            try:
+                message = failure or finish(job, message)
+            except EXPECTED as error:
+                message = _Failure(error, position + line.size - 1)
+        last = min(message.last if isinstance(message, _Failure) else len(jobs), len(jobs) - 1)
+        if position < last and line.size > 1:
+            with timer("waiting"):
+                wait(line.isend(message, jobs[position + 1] % line.size).Test)
+        if isinstance(message, _Failure):
+            break
+    with timer("waiting"):
+        share(group.comm, message.error if isinstance(message, _Failure) else None)

@@ -1,0 +1,65 @@
+"""A few waves of a station, by SLEPc's Krylov-Schur method with shift and invert."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..operators.station import Operator, Station
+from ..parallel.eigen import dominant_eigenpairs
+from ..parallel.linear import LinearSolver
+from ..problem.fields import P
+
+
+class Modes(NamedTuple):
+    alpha: np.ndarray
+    shapes: np.ndarray  # a state with one column for each wave
+
+
+def nearest_modes(
+    operator: Operator,
+    station: Station,
+    solver: LinearSolver,
+    near: complex,
+    count: int,
+    tolerance: float = 1e-12,
+    restarts: int = 300,
+) -> Modes:
+    """The `count` waves closest to `near`, closest first, or as many as converge. Collective."""
+    section = operator.section
+    # Off the given value, which may be an eigenvalue so exactly that the others would drown.
+    shift = near + 1e-4 * (1 + 1j) * (abs(near) + abs(section.omega))
+    solver.factor(operator.shifted(station, shift))
+
+    def invert(vector: np.ndarray) -> np.ndarray:
+        state = vector.reshape(section.count, operator.width, 1)
+        return solver.solve((1j * station.a @ state).reshape(-1, 1)).ravel()
+
+    # Two passes leave the start free of the infinite eigenvalues that a singular A has.
+    start = invert(invert(section.noise().ravel()))
+    values, vectors = dominant_eigenpairs(
+        solver.comm, invert, start, count + 1, tolerance, restarts
+    )
+    finite = np.abs(values) > 1e-13 * np.abs(values).max(initial=0)
+    alpha, vectors = shift + 1 / values[finite], vectors[:, finite]
+    order = np.argsort(np.abs(alpha - near), kind="stable")[:count]
+    return Modes(alpha[order], vectors[:, order].reshape(section.count, operator.width, len(order)))
+
+
+def normalised(operator: Operator, solver: LinearSolver, shapes: np.ndarray) -> np.ndarray:
+    """Each column scaled so that its pressure is 1 where that is largest. Collective.
+
+    A wave without pressure is scaled by its largest variable instead.
+    """
+    section, comm = operator.section, solver.comm
+    physical = shapes[section.physical]
+    peaks = np.max(comm.allgather(np.abs(physical).max(axis=0, initial=0)), axis=0)
+    scales = []
+    for column, peak in enumerate(peaks.T):
+        slot = section.variables.index(P)
+        if peak[slot] < 1e-6 * peak.max():
+            slot = int(np.argmax(peak > 0.999 * peak.max()))
+        # The first of nearly equal peaks, so that rounding cannot pick another phase.
+        values = physical[:, slot, column]
+        tall = values[np.abs(values) >= (1 - 1e-6) * peak[slot]]
+        scales.append(np.concatenate(comm.allgather(tall[:1]))[0])
+    return shapes / np.array(scales)

@@ -1,0 +1,99 @@
+"""Finding the local wave that a user means by `Eigenmode`."""
+
+import numpy as np
+
+from ..operators.station import Operator, Station
+from ..parallel.linear import LinearSolver, total
+from ..problem.errors import InputError
+from .briggs import WaveFollower
+from .eigenmodes import Modes, nearest_modes, normalised
+from .survey import Surveyor
+
+PHASE_SPEEDS = (0.8, 0.55, 0.35)  # where unstable waves are looked for, as shares of the shear
+PLAINLY_UNSTABLE = 0.03  # growth rate over wavenumber
+
+
+def inlet_wave(
+    operator: Operator, station: Station, solver: LinearSolver, guess: complex | None, sign: int
+) -> Modes:
+    """The wave nearest to `guess`, or the most amplified one, that travels the way of `sign`.
+
+    Collective on the solver's ranks.
+    """
+    follower = WaveFollower(operator, station, solver)
+    way = "downstream" if sign > 0 else "upstream"
+    if guess is None:
+        guess = _search(operator, station, solver, follower, sign)
+        if guess is None:
+            guess = _least_damped(operator, station, solver, sign)
+        if guess is None:
+            raise InputError(
+                f"Eigenmode: the flow at x = {station.x:.4g} has no distinct {way} wave; "
+                "give Eigenmode(guess=alpha), or a Profile"
+            )
+        modes = nearest_modes(operator, station, solver, guess, 1)
+    else:
+        modes = nearest_modes(operator, station, solver, guess, 1)
+        if not len(modes.alpha):
+            raise InputError(f"Eigenmode: no wave was found near {guess:.4g}; give a closer guess")
+        if follower.travels_downstream(modes.alpha[0], thorough=True) != (sign > 0):
+            raise InputError(
+                f"Eigenmode: the wave nearest to the guess, alpha = {modes.alpha[0]:.4g}, does "
+                f"not travel {way}, so it cannot enter; Spectrum lists the waves near a value"
+            )
+    return Modes(modes.alpha, normalised(operator, solver, modes.shapes))
+
+
+def _search(
+    operator: Operator, station: Station, solver: LinearSolver, follower: WaveFollower, sign: int
+) -> complex | None:
+    """The most amplified wave, if it is plainly unstable.
+
+    Such a wave stands apart from all others, so a short Arnoldi run finds it from afar.
+    """
+    omega, speeds = operator.section.omega, np.concatenate(solver.comm.allgather(station.mean[1]))
+    slow, fast = np.clip([(sign * speeds).min(), (sign * speeds).max()], 0, None)
+    if fast - slow < 1e-3 * fast or not fast:
+        return None
+    found = []
+    for share in PHASE_SPEEDS:
+        near = sign * (omega - 0.4j * abs(omega)) / (slow + share * (fast - slow))
+        alpha, shapes = nearest_modes(operator, station, solver, near, 2, 1e-6, restarts=2)
+        growing = -sign * alpha.imag > PLAINLY_UNSTABLE * np.abs(alpha)
+        carried = sign * np.sign(omega) * alpha.real > 0.3 * np.abs(alpha)
+        found += list(alpha[growing & carried & _distinct(operator, station, solver, shapes)])
+    ranked = sorted(found, key=lambda alpha: sign * alpha.imag)
+    return next((a for a in ranked if follower.travels_downstream(a) == (sign > 0)), None)
+
+
+def _least_damped(
+    operator: Operator, station: Station, solver: LinearSolver, sign: int
+) -> complex | None:
+    """The most amplified or least damped distinct wave of the whole spectrum."""
+    if len(operator.section.lines) > 1:
+        return None
+    alpha = Surveyor(operator.section).fine(station.x, parallel=True)[sign < 0]
+    scale = abs(operator.section.omega)
+    # Among neutral waves, those nearest to plane sound come first.
+    growth = np.round(-sign * alpha.imag / (1e-5 * scale))
+    for i in np.lexsort((np.abs(alpha - sign * operator.section.omega), -growth))[:200]:
+        modes = nearest_modes(operator, station, solver, alpha[i], 1, 1e-6, restarts=3)
+        if _distinct(operator, station, solver, modes.shapes).any():
+            return complex(modes.alpha[0])
+    return None
+
+
+def _distinct(
+    operator: Operator, station: Station, solver: LinearSolver, shapes: np.ndarray
+) -> np.ndarray:
+    """Which waves belong to the flow: not to the grid (sawteeth), nor to an absorbing layer."""
+    section = operator.section
+    waves = station.characteristics.transform @ shapes
+    whole = np.concatenate(solver.comm.allgather(waves)).reshape(*section.shape, *waves.shape[1:])
+
+    def energy(values: np.ndarray) -> np.ndarray:
+        return (np.abs(values) ** 2).sum(axis=tuple(range(values.ndim - 1)))
+
+    rough = sum(energy(np.diff(whole, 2, axis)) for axis in range(len(section.shape))) / 16
+    inside = total(solver.comm, energy(waves[section.physical]))
+    return (rough < 0.05 * energy(whole)) & (inside > 0.9 * energy(whole))

@@ -1,0 +1,50 @@
+"""What the march asks of a projection."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from ..operators.station import Station
+from ..problem.methods import OneWay
+from .parameters import Parameters
+from .survey import Survey
+
+KNEE, FLOOR = 3, 0.1
+
+
+@dataclass(frozen=True)
+class Demands:
+    """What a march needs of its projections."""
+
+    method: OneWay
+    dominant: float  # the wavenumber of the waves that matter most
+    finest: float  # the largest that the transverse grid can hold
+    amplification: Callable[[np.ndarray], np.ndarray]  # of a wave, by a step downstream
+    steps: int
+    signs: tuple[int, ...]  # of the marches: 1 downstream, -1 upstream
+
+    def importance(self, alpha: np.ndarray) -> np.ndarray:
+        """Waves much shorter than the dominant ones carry little of a solution.
+
+        Beyond the grid's finest they shrink onto single characteristics, and count for less still.
+        """
+        size = np.abs(alpha) + 1e-12
+        return np.clip(KNEE * self.dominant / size, FLOOR, 1) * np.minimum(
+            1, 2 * self.finest / size
+        )
+
+
+class Projection(Protocol):
+    """Splits the states of one station by direction of travel. Collective on its team."""
+
+    def design(self, surveys: Sequence[Survey], tolerance: float) -> Parameters:
+        """Parameters for the spectra in and between `surveys`. This alone is not collective."""
+
+    def factor(self, station: Station, parameters: Parameters) -> None: ...
+
+    def upstream_part(self, state: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """That part of `state`, and an estimate of its error's norm for each column."""
+
+    def close(self) -> None: ...
