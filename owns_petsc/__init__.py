@@ -17,13 +17,14 @@ from .problem.errors import InputError, SolverError
 from .problem.fields import Forcing, Profile
 from .problem.flow import Gas, MeanFlow
 from .problem.grids import clustered
-from .problem.methods import OWNSP, Global
+from .problem.methods import OWNSP, OWNSR, Global
 from .problem.parameters import parameter
 from .problem.sampled import Sampled
 from .version import __version__
 
 __all__ = [
     "OWNSP",
+    "OWNSR",
     "Axisymmetric",
     "Case",
     "Eigenmode",

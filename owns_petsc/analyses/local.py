@@ -1,10 +1,10 @@
 """The locally parallel flow at one position, ready for eigenvalue problems."""
 
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 
 from ..operators.station import Operator, Station
-from ..parallel.failure import together
+from ..parallel.failure import released, together
 from ..parallel.linear import LinearSolver, linear_solver
 from ..parallel.stack import MPI
 from ..solvers.base import Task
@@ -19,5 +19,5 @@ def local_problem(
         operator = Operator(task.section((comm.rank, comm.size)))
         station = operator.station(x, parallel=True)
     pattern = operator.size, operator.rows, operator.columns
-    with closing(linear_solver(solver, "spectrum", comm, *pattern)) as shifted:
+    with released(linear_solver(solver, "spectrum", comm, *pattern)) as shifted:
         yield operator, station, shifted

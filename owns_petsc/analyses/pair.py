@@ -12,8 +12,8 @@ import numpy as np
 
 from ..files.identity import settings_digest
 from ..files.store import Store
-from ..files.writer import Header
-from ..parallel.failure import together
+from ..files.writer import Header, Stream
+from ..parallel.failure import released, together, wait
 from ..parallel.stack import MPI, PETSc, SLEPc
 from ..problem.analyses import Response, Spectrum
 from ..problem.case import Case
@@ -52,30 +52,44 @@ def solve_pair(task: Task, index: int, sums: np.ndarray, store: Store, layout: s
         header.records["timings"] = {
             phase: float(np.mean([seconds[phase] for seconds in phases])) for phase in phases[0]
         } | {"total": time.perf_counter() - began}
-        stream = _collect(comm, solution)
-        try:
+        stream = _Collector(comm, solution)
+        with released(stream):
             if comm.rank == 0:
                 store.save(index, header, stream)
-        finally:
-            for _ in stream:  # the other ranks send here; the first drains what a failure left
-                pass
     return header
 
 
-def _collect(comm: MPI.Comm, solution: Solution) -> Iterator[tuple[str, Piece]]:
+class _Collector:
     """Every rank's pieces, one at a time on the first rank, so that it never holds them all."""
-    own = (("response", piece) for piece in solution.pieces)
-    if comm.rank:
+
+    def __init__(self, comm: MPI.Comm, solution: Solution) -> None:
+        own = (("response", piece) for piece in solution.pieces)
+        self._stream = self._send(comm, own) if comm.rank else self._receive(comm, own)
+
+    def __iter__(self) -> Iterator[tuple[str, Piece]]:
+        return self._stream
+
+    def close(self) -> None:
+        """The other ranks do their sending here; the first drains what a failure has left."""
+        for _ in self._stream:
+            pass
+
+    @staticmethod
+    def _send(comm: MPI.Comm, own: Stream) -> Iterator[tuple[str, Piece]]:
+        wait(lambda: comm.iprobe(source=0))
         comm.recv(source=0)
         for item in own:
             comm.ssend(item, 0)
-        comm.send(None, 0)
-        return
-    yield from own
-    for rank in range(1, comm.size):
-        comm.send("your turn", rank)
-        while (item := comm.recv(source=rank)) is not None:
             yield item
+        comm.send(None, 0)
+
+    @staticmethod
+    def _receive(comm: MPI.Comm, own: Stream) -> Iterator[tuple[str, Piece]]:
+        yield from own
+        for rank in range(1, comm.size):
+            comm.send("your turn", rank)
+            while (item := comm.recv(source=rank)) is not None:
+                yield item
 
 
 def _header(task: Task, solution: Solution, store: Store) -> Header:

@@ -5,7 +5,7 @@ import numpy as np
 from ..parallel.failure import on_first, together
 from ..parallel.stack import MPI
 from ..problem.analyses import Eigenmode, Response
-from ..problem.methods import Global, Method, OWNSP
+from ..problem.methods import Global, Method, OWNSP, OWNSR
 from ..solvers.base import Solution, Solver, Source, Task
 from ..solvers.global_lns import solve_global
 from ..solvers.march import solve_march
@@ -14,7 +14,7 @@ from ..waves.eigenmodes import Modes
 from ..waves.inlet import inlet_wave
 from .local import local_problem
 
-SOLVERS: dict[type[Method], Solver] = {OWNSP: solve_march, Global: solve_global}
+SOLVERS: dict[type[Method], Solver] = {OWNSP: solve_march, OWNSR: solve_march, Global: solve_global}
 
 
 def respond(task: Task, analysis: Response) -> Solution:
@@ -29,7 +29,8 @@ def respond(task: Task, analysis: Response) -> Solution:
     if isinstance(analysis.inlet, Eigenmode):
         with task.timer("parameters"):
             (alpha,), inlet = _eigenmode(task, analysis.inlet, x[0], sign)
-        wavenumber = max(wavenumber, abs(alpha.real))
+        if abs(alpha.real) > 1.3 * wavenumber:  # such as a slow wave in a boundary layer
+            wavenumber = abs(alpha.real)
         task.progress.note(f"inlet wave: alpha = {alpha:.5g}")
     source = Source(wavenumber, analysis.forcings, inlet, analysis.direction)
     solution = SOLVERS[type(task.case.method)](task, source)

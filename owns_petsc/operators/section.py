@@ -43,7 +43,8 @@ class Section:
         ]
         self.shape = tuple(line.size for line in self.lines)
         self.size = int(np.prod(self.shape))
-        self.start, self.stop = (self.size * rank // part[1] for rank in (part[0], part[0] + 1))
+        self.starts = self.size * np.arange(part[1] + 1) // part[1]  # of every rank's share
+        self.start, self.stop = map(int, self.starts[part[0] : part[0] + 2])
         self.count = self.stop - self.start
         self.indices = np.unravel_index(np.arange(self.start, self.stop), self.shape)
         along = list(zip(self.lines, self.indices, strict=True))
@@ -74,11 +75,20 @@ class Section:
         along = zip(self.lines, np.unravel_index(points, self.shape), strict=True)
         return np.logical_or.reduce([line.pinned[i] for line, i in along])[:, self.variables]
 
-    def noise(self) -> np.ndarray:
+    def noise(self, roughness: float = 1.0) -> np.ndarray:
         """A state with some of every wave in it, the same however the section is shared out."""
-        shape = self.size, len(self.variables), 1
-        phase = np.random.default_rng(0).random(shape)[self.start : self.stop]
-        return np.exp(2j * np.pi * phase) * ~self.pinned[..., None]
+        random, width = np.random.default_rng(0), len(self.variables)
+        state = (
+            roughness
+            * np.exp(2j * np.pi * random.random((self.size, width)))[self.start : self.stop]
+        )
+        position = np.stack([i / n for i, n in zip(self.indices, self.shape, strict=True)], axis=1)
+        for _ in range(4):
+            state += np.exp(
+                1j
+                * (position @ random.normal(0, 3, (len(self.shape), width)) + 6 * random.random())
+            )
+        return (state * ~self.pinned)[..., None]
 
     def piece(self, station: int, state: np.ndarray) -> Piece:
         """The physical points of a `state`, as this rank's share of a result."""

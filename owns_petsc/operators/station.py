@@ -32,10 +32,6 @@ class Station:
     def sound_speed(self) -> np.ndarray:
         return np.sqrt(self.section.case.gas.gamma * self.mean[0] * self.mean[2])
 
-    @property
-    def mach(self) -> np.ndarray:
-        return self.mean[1] / self.sound_speed
-
     def a_part(self, sign: int) -> np.ndarray:
         """The part of `A` whose characteristic speeds have this sign."""
         speeds, transform, inverse = self.characteristics
@@ -46,11 +42,16 @@ class Station:
         speeds, transform, _ = self.characteristics
         return transform * (np.sign(speeds) == sign)[..., None]
 
-    def energy(self, state: np.ndarray) -> np.ndarray:
-        """Twice Chu's energy of each column of a state, over this rank's physical points."""
-        waves = self.characteristics.transform @ state
-        weights = self.section.weights * self.section.physical
-        return weights @ (waves.real**2 + waves.imag**2).sum(axis=1)
+    def energy(self, state: np.ndarray, moving: bool = False) -> np.ndarray:
+        """Twice Chu's energy of each column, summed over this rank's physical points.
+
+        Every point counts alike, so the axis is not overlooked. `moving` leaves out the zero
+        characteristics.
+        """
+        speeds, transform, _ = self.characteristics
+        waves = (transform @ state).reshape(-1, state.shape[-1])
+        counted = self.section.physical[:, None] & ((speeds != 0) | (not moving))
+        return counted.ravel() @ (waves.real**2 + waves.imag**2)
 
     def same_as(self, other: "Station") -> bool:
         return np.array_equal(self.a, other.a) and np.array_equal(self.entries, other.entries)

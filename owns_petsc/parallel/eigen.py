@@ -35,24 +35,22 @@ def dominant_eigenpairs(
     vector = matrix.createVecRight()
     vector.array[:] = start
     eps = SLEPc.EPS().create(comm)
-    try:
-        eps.setOptionsPrefix("spectrum_")
-        eps.setOperators(matrix)
-        eps.setProblemType(SLEPc.EPS.ProblemType.NHEP)
-        count = min(count, size - 1)
-        eps.setDimensions(count, min(2 * count + 20, size))
-        eps.setTolerances(tolerance, restarts)
-        eps.setInitialSpace([vector])
-        eps.setFromOptions()
-        eps.solve()
-        if shell.failure:
-            raise shell.failure
-        values = np.zeros(eps.getConverged(), complex)
-        vectors = np.zeros((len(start), len(values)), complex)
-        for i in range(len(values)):
-            values[i] = eps.getEigenpair(i, vector)
-            vectors[:, i] = vector.array_r
-        return values, vectors
-    finally:
-        for handle in eps, vector, matrix:
-            handle.destroy()
+    eps.setOptionsPrefix("spectrum_")
+    eps.setOperators(matrix)
+    eps.setProblemType(SLEPc.EPS.ProblemType.NHEP)
+    count = min(count, size - 1)
+    eps.setDimensions(count, min(2 * count + 20, size))
+    eps.setTolerances(tolerance, restarts)
+    eps.setInitialSpace([vector])
+    eps.setFromOptions()
+    eps.solve()
+    values = np.zeros(eps.getConverged(), complex)
+    vectors = np.zeros((len(start), len(values)), complex)
+    for i in range(len(values)):
+        values[i] = eps.getEigenpair(i, vector)
+        vectors[:, i] = vector.array_r
+    for handle in eps, vector, matrix:
+        handle.destroy()
+    if shell.failure:
+        raise shell.failure
+    return values, vectors

@@ -4,13 +4,18 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TypeVar
+from typing import Protocol, TypeVar
 
 from ..problem.errors import EXPECTED, describe, exit_status
 from .stack import MPI
 
 Answer = TypeVar("Answer")
+Closable = TypeVar("Closable", bound="_Closes")
 PATIENCE = 2.0  # seconds that a failed rank waits for the others to fail as well
+
+
+class _Closes(Protocol):
+    def close(self) -> None: ...
 
 
 @contextmanager
@@ -25,6 +30,17 @@ def together(comm: MPI.Comm) -> Iterator[None]:
     except EXPECTED as error:
         failure = error
     share(comm, failure)
+
+
+@contextmanager
+def released(resource: Closable) -> Iterator[Closable]:
+    """Close `resource` afterwards. That is collective, so an error of one rank must skip it."""
+    try:
+        yield resource
+    except EXPECTED:
+        resource.close()
+        raise
+    resource.close()
 
 
 def share(comm: MPI.Comm, failure: Exception | None) -> None:

@@ -5,7 +5,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from .banded import BandedSolver
-from .mumps import AMF, MumpsSolver
+from .mumps import PLAIN, MumpsSolver, Tuning
 from .stack import MPI
 
 
@@ -28,13 +28,12 @@ def linear_solver(
     size: int,
     rows: np.ndarray,
     columns: np.ndarray,
-    ordering: int = AMF,
-    block: int = 1,
+    tuning: Tuning = PLAIN,
 ) -> LinearSolver:
     """A solver for `size` local rows with entries at (local `rows`, global `columns`)."""
     if kind == "banded":
         return BandedSolver(name, comm, size, rows, columns)
-    return MumpsSolver(name, comm, size, rows, columns, ordering, block)
+    return MumpsSolver(name, comm, size, rows, columns, tuning)
 
 
 def total(comm: MPI.Comm, values: Any) -> Any:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
 
 import numpy as np
 
@@ -44,22 +45,36 @@ def default_options(prefix: str, defaults: dict[str, object]) -> Iterator[None]:
             database.delValue(name)
 
 
-def mumps_defaults(ordering: int, block: int) -> dict[str, object]:
-    return {
-        "ksp_type": "preonly",
-        "pc_type": "lu",
-        "pc_factor_mat_solver_type": "mumps",
-        "mat_mumps_icntl_7": ordering,
-        "mat_mumps_icntl_15": -block if block > 1 else 0,  # order the points, not the unknowns
-        "mat_mumps_icntl_20": 0,  # distributed right-hand sides crash with some MPI libraries
-    }
+class Tuning(NamedTuple):
+    """The settings of MUMPS that suit a kind of matrix."""
+
+    ordering: int = AMF
+    block: int = 1  # runs of this many unknowns have the same neighbours, and are ordered as one
+    pivot_threshold: float = 0.01
+    scaled: bool = True
+
+    @property
+    def options(self) -> dict[str, object]:
+        return {
+            "ksp_type": "preonly",
+            "pc_type": "lu",
+            "pc_factor_mat_solver_type": "mumps",
+            "mat_mumps_icntl_7": self.ordering,
+            "mat_mumps_icntl_8": 77 if self.scaled else 0,
+            "mat_mumps_icntl_15": -self.block if self.block > 1 else 0,
+            "mat_mumps_icntl_20": 0,  # distributed right-hand sides crash with some MPI libraries
+            "mat_mumps_cntl_1": self.pivot_threshold,
+        }
+
+
+PLAIN = Tuning()
 
 
 class MumpsSolver:
     """Solves with a matrix of fixed pattern, analysed only once. Every method is collective.
 
-    `name` is the prefix of its PETSc options, as in `-recursion_mat_mumps_icntl_7`. Runs of
-    `block` unknowns have the same neighbours. The other arguments are those of `RefillableMatrix`.
+    `name` is the prefix of its PETSc options, as in `-recursion_mat_mumps_icntl_7`. The other
+    arguments are those of `RefillableMatrix`.
     """
 
     def __init__(
@@ -69,12 +84,11 @@ class MumpsSolver:
         size: int,
         rows: np.ndarray,
         columns: np.ndarray,
-        ordering: int = AMF,
-        block: int = 1,
+        tuning: Tuning = PLAIN,
     ) -> None:
         self.name, self.comm = name, comm
         self.matrix = RefillableMatrix(comm, size, rows, columns)
-        self._defaults = mumps_defaults(ordering, block)
+        self._defaults = tuning.options
         self._workspace: int | None = None
         self.ksp: PETSc.KSP | None = None
 
@@ -119,20 +133,37 @@ class MumpsSolver:
         return ksp
 
     def solve(self, rhs: np.ndarray) -> np.ndarray:
-        """The solution for each column of `rhs`, which has shape `(local rows, columns)`."""
+        """The solution for each column of `rhs`, which has shape `(local rows, columns)`.
+
+        A direct solver can lose digits, or return nonsense, without an error. So the residual is
+        checked, and the solution refined if that is not at the level of rounding.
+        """
+        solution = self._solve_once(rhs)
+        mix = np.exp(1j * np.arange(rhs.shape[1]) ** 2)
+        for refinements in range(4):
+            error = self._backward_error(rhs @ mix, solution @ mix)
+            if error < 1e-13 or error == np.inf or refinements == 3:
+                break
+            products = np.transpose([self.matrix.multiply(column) for column in solution.T])
+            solution += self._solve_once(rhs - products)
+        if error > 1e-9:
+            raise SolverError(
+                f"the solve with the {self.name} matrix is not accurate (backward error {error:.1e})"
+            )
+        return solution
+
+    def _solve_once(self, rhs: np.ndarray) -> np.ndarray:
         assert self.ksp is not None, "factor() comes first"
         if rhs.shape[1] > 1 and self._by_mumps and self.ksp.getType() == "preonly":
-            solution = self._solve_block(rhs)
-        else:
-            solution = np.empty(rhs.shape, complex)
-            given, found = self.matrix.mat.createVecs()
-            for column in range(rhs.shape[1]):
-                given.array[:] = rhs[:, column]
-                self.ksp.solve(given, found)
-                solution[:, column] = found.array
-            given.destroy()
-            found.destroy()
-        self._check(rhs.sum(axis=1), solution.sum(axis=1))
+            return self._solve_block(rhs)
+        solution = np.empty(rhs.shape, complex)
+        given, found = self.matrix.mat.createVecs()
+        for column in range(rhs.shape[1]):
+            given.array[:] = rhs[:, column]
+            self.ksp.solve(given, found)
+            solution[:, column] = found.array
+        given.destroy()
+        found.destroy()
         return solution
 
     def _solve_block(self, rhs: np.ndarray) -> np.ndarray:
@@ -146,18 +177,14 @@ class MumpsSolver:
             block.destroy()
         return arrays[1]
 
-    def _check(self, rhs: np.ndarray, solution: np.ndarray) -> None:
-        """A direct solver can return nonsense without an error, so test its backward error."""
+    def _backward_error(self, rhs: np.ndarray, solution: np.ndarray) -> float:
         with np.errstate(all="ignore"):
             parts = self.matrix.multiply(solution) - rhs, solution, rhs
             sizes = np.nan_to_num([np.abs(part).max(initial=0) for part in parts], nan=np.inf)
-            self.comm.Allreduce(MPI.IN_PLACE, sizes, MPI.MAX)
-            residual, scale = sizes[0], self._norm * sizes[1] + sizes[2]
-            if sizes.max() > 1e300 or residual > 1e-8 * scale:
-                raise SolverError(
-                    f"the solve with the {self.name} matrix is not accurate "
-                    f"(backward error {residual / scale:.1e})"
-                )
+        self.comm.Allreduce(MPI.IN_PLACE, sizes, MPI.MAX)
+        if sizes.max() > 1e290:
+            return np.inf
+        return sizes[0] / (self._norm * sizes[1] + sizes[2] + 1e-300)
 
     def _destroy_factors(self) -> None:
         if self.ksp is not None:

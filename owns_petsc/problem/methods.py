@@ -20,7 +20,7 @@ class Method:
     def __post_init__(self) -> None:
         if self.refine is not None:
             check_count(f"{type(self).__name__}: refine", self.refine)
-        check_choice(f"{type(self).__name__}: solver", self.solver, ("mumps",))
+        check_choice(f"{type(self).__name__}: solver", self.solver, ("mumps", "banded"))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,4 +80,14 @@ class OWNSP(OneWay):
     name: ClassVar[str] = "owns-p"
 
 
-METHODS: dict[str, type[Method]] = {method.name: method for method in (OWNSP, Global)}
+@dataclass(frozen=True, kw_only=True)
+class OWNSR(OneWay):
+    """The one-way march, with the projection as a sum of shifted solves. See `OneWay`.
+
+    `order` is the number of poles. Of explicit parameters, the last `beta_plus` is left out.
+    """
+
+    name: ClassVar[str] = "owns-r"
+
+
+METHODS: dict[str, type[Method]] = {method.name: method for method in (OWNSP, OWNSR, Global)}

@@ -7,7 +7,9 @@ import numpy as np
 
 from ..operators.station import Operator, Station
 from ..operators.stencils import lagrange_weights
+from ..parallel.failure import released
 from ..parallel.linear import LinearSolver, linear_solver
+from ..parallel.mumps import Tuning
 from ..parallel.stack import MPI
 
 RADAU_POINTS = np.array([(4 - 6**0.5) / 10, (4 + 6**0.5) / 10, 1])
@@ -93,7 +95,13 @@ class Stepper:
                 )
             rows, columns = map(np.concatenate, zip(*parts, strict=True))
             self._solvers[count] = linear_solver(
-                self._kind, "step", self._team, operator.size * count, rows, columns
+                self._kind,
+                "step",
+                self._team,
+                operator.size * count,
+                rows,
+                columns,
+                Tuning(block=operator.width * count, scaled=False),
             )
         return self._solvers[count]
 
@@ -125,9 +133,7 @@ def consistent_state(
     moving = station.selector(1) + station.selector(-1)
     patterns = zip(operator.block_pattern(), operator.mixed_pattern(), strict=True)
     system = linear_solver(solver, "step", team, operator.size, *map(np.concatenate, patterns))
-    try:
+    with released(system):
         system.factor(np.append(moving, operator.mixed(still, station.entries)))
         rhs = moving @ state - (0 if forcing is None else still @ forcing)
         return system.solve(rhs.reshape(-1, state.shape[-1])).reshape(state.shape)
-    finally:
-        system.close()

@@ -1,13 +1,13 @@
 """The one-way march: step the unprojected equations, then project."""
 
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
 
 from ..operators.station import Operator, Station
-from ..parallel.failure import together
+from ..parallel.failure import released, together
 from ..parallel.linear import total
 from ..parallel.pipeline import relay
 from ..problem.errors import SolverError
@@ -42,10 +42,10 @@ def solve_march(task: Task, source: Source) -> Solution:
         operator = Operator(task.section(task.group.part))
     typical = make_step(method.integrator, np.arange(3) * np.diff(nodes).max(), 2)
     finest = 1 / operator.section.spacing
-    demands = Demands(method, source.wavenumber, finest, typical.amplification, len(nodes), signs)
+    demands = Demands(method, source.wavenumber, finest, typical.amplification, len(nodes))
     with (
-        closing(Projector(operator, task.group, demands, task.timer)) as projector,
-        closing(Stepper(operator, task.group.team, method.solver)) as stepper,
+        released(Projector(operator, task.group, demands, task.timer)) as projector,
+        released(Stepper(operator, task.group.team, method.solver)) as stepper,
     ):
         orders = [parameters.order for parameters in projector.parameters]
         solution.settings |= {"refine": refine, "order": max(orders)}

@@ -35,7 +35,8 @@ def nearest_modes(
         return solver.solve((1j * station.a @ state).reshape(-1, 1)).ravel()
 
     # Two passes leave the start free of the infinite eigenvalues that a singular A has.
-    start = invert(invert(section.noise().ravel()))
+    # It is smooth, so that a wave is found without any sawtooth that shares its eigenvalue.
+    start = invert(invert(section.noise(roughness=1e-4).ravel()))
     values, vectors = dominant_eigenpairs(
         solver.comm, invert, start, count + 1, tolerance, restarts
     )

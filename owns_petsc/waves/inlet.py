@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..operators.station import Operator, Station
-from ..parallel.linear import LinearSolver, total
+from ..parallel.linear import LinearSolver
 from ..problem.errors import InputError
 from .briggs import WaveFollower
 from .eigenmodes import Modes, nearest_modes, normalised
@@ -95,5 +95,8 @@ def _distinct(
         return (np.abs(values) ** 2).sum(axis=tuple(range(values.ndim - 1)))
 
     rough = sum(energy(np.diff(whole, 2, axis)) for axis in range(len(section.shape))) / 16
-    inside = total(solver.comm, energy(waves[section.physical]))
-    return (rough < 0.05 * energy(whole)) & (inside > 0.9 * energy(whole))
+    density = (np.abs(whole) ** 2).sum(axis=-2)
+    peak = density.max(axis=tuple(range(len(section.shape))), initial=0)
+    density[tuple(line.physical for line in section.lines)] = 0
+    outside = density.max(axis=tuple(range(len(section.shape))), initial=0)
+    return (rough < 0.05 * energy(whole)) & (outside < 0.05 * peak)

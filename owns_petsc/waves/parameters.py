@@ -99,10 +99,17 @@ def _joined(plus: np.ndarray, minus: np.ndarray) -> tuple[np.ndarray, np.ndarray
     return np.concatenate([plus, minus]), np.repeat([1.0, -1.0], [len(plus), len(minus)])
 
 
-def choose_parameters(targets: Targets, tolerance: float, orders: range) -> Parameters:
-    """The fewest pairs, among `orders`, whose ratio meets `tolerance`; failing that, the most."""
+def choose_parameters(
+    targets: Targets, tolerance: float, orders: range, lopsided: bool = False
+) -> Parameters:
+    """The fewest pairs, among `orders`, whose ratio meets `tolerance`; failing that, the most.
+
+    A `lopsided` set lacks one `beta_plus`, so that `F` vanishes at infinity.
+    """
     none = np.zeros(0, complex)
     found = targets.extend(none, none)
+    if lopsided:
+        found = targets.rate(none, found.minus)
     while True:
         last = found.order == orders[-1]
         if last or (found.order in orders and found.ratio < 10 * tolerance):

@@ -23,7 +23,6 @@ class Demands:
     finest: float  # the largest that the transverse grid can hold
     amplification: Callable[[np.ndarray], np.ndarray]  # of a wave, by a step downstream
     steps: int
-    signs: tuple[int, ...]  # of the marches: 1 downstream, -1 upstream
 
     def importance(self, alpha: np.ndarray) -> np.ndarray:
         """Waves much shorter than the dominant ones carry little of a solution.
@@ -44,7 +43,10 @@ class Projection(Protocol):
 
     def factor(self, station: Station, parameters: Parameters) -> None: ...
 
-    def upstream_part(self, state: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """That part of `state`, and an estimate of its error's norm for each column."""
+    def project(self, state: np.ndarray, sign: int) -> tuple[np.ndarray, np.ndarray]:
+        """The part that travels the way of `sign`, and the estimated norm of each column's error.
+
+        Whatever still fluid does on the spot belongs to the downstream part.
+        """
 
     def close(self) -> None: ...

@@ -11,6 +11,7 @@ from ..parallel.linear import total
 from ..parallel.timing import Timer
 from ..problem.errors import SolverError
 from .parameters import Parameters
+from .poles import PoleSum
 from .projection import Demands, Projection
 from .recursion import Recursion
 from .schedule import stretch_of, survey_positions
@@ -39,13 +40,15 @@ class Projector:
     def __init__(self, operator: Operator, group: Group, demands: Demands, timer: Timer) -> None:
         self._team, self._demands, self._timer = group.team, demands, timer
         self._surveyor = Surveyor(operator.section)
-        self._projection: Projection = Recursion(operator, group.team, demands)
+        self._projection: Projection = (PoleSum if demands.method.name == "owns-r" else Recursion)(
+            operator, group.team, demands
+        )
         self._factored: tuple[Station, Parameters] | None = None
         self._surveyed: tuple[Station, Survey] | None = None
         with timer("parameters"):
             self.positions = survey_positions(operator.section.case)
             surveys = spread(
-                group.comm, len(self.positions), lambda i: self._surveyor.fine(self.positions[i])
+                group.comm, len(self.positions), lambda i: self._surveyor.rough(self.positions[i])
             )
             self.parameters = spread(
                 group.comm,
@@ -68,8 +71,7 @@ class Projector:
             assert self._factored is not None, "prepare() comes first"
             station, parameters = self._factored
             with self._timer("solves"):
-                upstream, errors = self._projection.upstream_part(state)
-                kept = state - upstream if sign > 0 else upstream
+                kept, errors = self._projection.project(state, sign)
                 size = np.maximum(total(self._team, station.energy(kept)) ** 0.5, scale)
             error = float(np.nan_to_num(errors / np.maximum(size, 1e-300), nan=np.inf).max())
             if error <= min(SLACK * method.tolerance, WORST):

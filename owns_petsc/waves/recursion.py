@@ -6,7 +6,7 @@ import numpy as np
 
 from ..operators.station import Operator, Station
 from ..parallel.linear import LinearSolver, linear_solver, total
-from ..parallel.mumps import PORD
+from ..parallel.mumps import AMF, PORD, Tuning
 from ..parallel.stack import MPI
 from .parameters import Parameters, Targets, choose_parameters
 from .projection import Demands
@@ -16,7 +16,7 @@ MOST_ORDER = 24
 
 
 class Recursion:
-    """Finds the part of a state that travels upstream. Every method is collective on `team`.
+    """Splits a state by direction of travel. Every method is collective on `team`.
 
     With `Q(beta) = L - i beta A`, and `chi^j = phi^j - phi` for `j >= 0` and `phi^j` below that,
 
@@ -62,9 +62,9 @@ class Recursion:
         rows = np.concatenate([self._index(p[0], level) for p, level, _ in parts])
         columns = np.concatenate([self._index(p[1], level) for p, _, level in parts])
         size, kind = levels * operator.size, self._demands.method.solver
-        return linear_solver(
-            kind, "recursion", self._team, size, rows, columns, PORD, operator.width
-        )
+        # The long chain of levels loses digits at the usual pivot threshold.
+        tuning = Tuning(AMF if len(operator.section.lines) == 1 else PORD, operator.width, 0.1)
+        return linear_solver(kind, "recursion", self._team, size, rows, columns, tuning)
 
     def _index(self, unknown: np.ndarray, level: np.ndarray | int) -> np.ndarray:
         """The levels of a point are numbered together, so a rank's rows stay in one run."""
@@ -90,7 +90,7 @@ class Recursion:
         ]
         self._solver.factor(np.concatenate(values))
 
-    def upstream_part(self, state: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def project(self, state: np.ndarray, sign: int) -> tuple[np.ndarray, np.ndarray]:
         assert self._solver is not None, "factor() comes first"
         station, parameters, order = self._station, self._parameters, self._parameters.order
         rhs = np.zeros((len(state), self._levels, *state.shape[1:]), complex)
@@ -98,11 +98,30 @@ class Recursion:
         rhs[:, order:-1] = gaps[:, None, None] * (station.a @ state)[:, None]
         rhs[:, -1] = -station.selector(-1) @ state
         chi = self._solver.solve(rhs.reshape(-1, state.shape[-1])).reshape(rhs.shape)
-        # What is left at each end of the recursion leaks back, scaled by F or 1 / F (appendix A).
-        leaks = chi[:, 0] * parameters.largest, (chi[:, -1] + state) / parameters.smallest
-        moving = station.characteristics.inverse @ (station.selector(1) + station.selector(-1))
-        error = total(self._team, sum(station.energy(moving @ leak) for leak in leaks)) ** 0.5
-        return -chi[:, order], error
+        kept = state + chi[:, order] if sign > 0 else -chi[:, order]
+        return kept, self._error(chi[:, 0], chi[:, order], chi[:, -1], state)
+
+    def _error(
+        self, first: np.ndarray, middle: np.ndarray, last: np.ndarray, state: np.ndarray
+    ) -> np.ndarray:
+        """What is left at each end of the recursion leaks back, scaled by F or 1 / F (appendix A).
+
+        The ends also show the F of the waves at hand. Where that is worse than the parameters
+        promise, these waves were not surveyed, and those they leak into are taken to be as bad.
+        """
+        parts = first, middle, middle + state, last + state
+        squares = [self._station.energy(part, moving=True) for part in parts]
+        low, upstream, downstream, high, whole = (
+            total(self._team, np.array([*squares, self._station.energy(state)])) ** 0.5
+        )
+        largest, smallest = self._parameters.largest, self._parameters.smallest
+        size = np.maximum(np.hypot(upstream, downstream), whole) + 1e-300
+        low, high = low * smallest / size, high / largest / size  # at most 1, by design
+        return (
+            self._parameters.ratio
+            * size
+            * np.hypot(low * np.maximum(low, 1), high * np.maximum(high, 1))
+        )
 
     def close(self) -> None:
         if self._solver is not None:

@@ -1,0 +1,54 @@
+"""Several shifted matrices of one station, factored as one block-diagonal system."""
+
+import numpy as np
+
+from ..operators.station import Operator, Station
+from ..parallel.linear import LinearSolver, linear_solver
+from ..parallel.mumps import AMF, PORD, Tuning
+from ..parallel.stack import MPI
+
+
+class ShiftedSystems:
+    """Solves with `L - i shift A` for each of some shifts. Every method is collective on `team`.
+
+    Each rank assembles its own rows of every block. MUMPS finds the blocks independent, and hands
+    whole ones to the ranks, or splits a block among ranks if there are more ranks than blocks.
+    """
+
+    def __init__(self, operator: Operator, team: MPI.Comm, kind: str, name: str) -> None:
+        self._operator, self._team, self._kind, self._name = operator, team, kind, name
+        self._solver: LinearSolver | None = None
+        self._count = 0
+
+    def factor(self, station: Station, shifts: np.ndarray) -> None:
+        if self._solver is None or len(shifts) != self._count:
+            self.close()
+            self._solver, self._count = self._lay_out(len(shifts)), len(shifts)
+        operator = self._operator
+        values = np.tile(station.entries, (len(shifts), 1))
+        values[:, operator.a_entries] -= np.outer(1j * shifts, operator.a_values(station.a))
+        self._solver.factor(values.ravel())
+
+    def solve(self, rhs: np.ndarray) -> np.ndarray:
+        """The solution for each shift, given a state for each: `(shifts, *state.shape)`."""
+        assert self._solver is not None, "factor() comes first"
+        return self._solver.solve(rhs.reshape(-1, rhs.shape[-1])).reshape(rhs.shape)
+
+    def _lay_out(self, count: int) -> LinearSolver:
+        """A rank's rows are numbered block by block."""
+        operator, blocks = self._operator, np.arange(count)[:, None]
+        starts = operator.section.starts * operator.width
+        owner = np.searchsorted(starts, operator.columns, side="right") - 1
+        columns = operator.columns + (count - 1) * starts[owner] + blocks * np.diff(starts)[owner]
+        rows = operator.rows + blocks * operator.size
+        ordering = AMF if len(operator.section.lines) == 1 else PORD
+        tuning = Tuning(ordering, operator.width, scaled=False)
+        size = count * operator.size
+        return linear_solver(
+            self._kind, self._name, self._team, size, rows.ravel(), columns.ravel(), tuning
+        )
+
+    def close(self) -> None:
+        if self._solver is not None:
+            self._solver.close()
+            self._solver = None

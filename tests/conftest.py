@@ -1,0 +1,20 @@
+import os
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture
+def data():
+    """The folder of public data files; docs/validation.md says where each is published."""
+    folder = os.environ.get("OWNS_DATA")
+    if not folder or not Path(folder, "M09jet.mat").exists():
+        pytest.skip("set OWNS_DATA to the folder of public data files to run this test")
+    return Path(folder)
+
+
+@pytest.fixture
+def here(tmp_path, monkeypatch):
+    """An empty working directory."""
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
