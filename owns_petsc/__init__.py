@@ -12,7 +12,7 @@ from .files.results import Result, load
 from .problem.analyses import Eigenmode, Response, Spectrum
 from .problem.boundaries import FarField, Periodic, SlipWall, Symmetry
 from .problem.case import Case
-from .problem.domains import Axisymmetric, Planar
+from .problem.domains import Axisymmetric, Cartesian, Planar
 from .problem.errors import InputError, SolverError
 from .problem.fields import Forcing, Profile
 from .problem.flow import Gas, MeanFlow
@@ -26,6 +26,7 @@ __all__ = [
     "OWNSP",
     "OWNSR",
     "Axisymmetric",
+    "Cartesian",
     "Case",
     "Eigenmode",
     "FarField",

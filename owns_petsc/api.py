@@ -16,22 +16,25 @@ def run(
     overwrite: bool = False,
     groups: int | None = None,
     ranks_per_station: int | None = None,
+    memory: float | None = None,
     comm: Any = None,
 ) -> list[Result]:
     """Solve `case`, and return on every rank one result for each `(omega, wavenumber)` pair.
 
     Collective on `comm`, by default `MPI.COMM_WORLD`. With an `output` directory the results are
     stored there, and pairs that it already holds are not solved again; results of a different
-    case are replaced only if `overwrite`. `groups` and `ranks_per_station` override the layout.
+    case are replaced only if `overwrite`. `groups` and `ranks_per_station` override the layout,
+    and `memory` the GB that a rank may use.
     """
     check_type("run: the case", case, Case)
-    from .analyses.sweep import Options, sweep  # these start MPI and PETSc
+    from .analyses.plan import Options  # these start MPI and PETSc
+    from .analyses.sweep import sweep
     from .files.store import DirectoryStore, MemoryStore
     from .parallel.failure import all_or_abort
     from .parallel.stack import MPI
 
     comm = MPI.COMM_WORLD if comm is None else comm
-    options = Options(groups, ranks_per_station)
+    options = Options(groups, ranks_per_station, memory)
     with all_or_abort(comm):
         if output is not None:
             sweep(case, comm, DirectoryStore(Path(output), case, overwrite=overwrite), options)

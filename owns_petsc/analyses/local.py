@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from ..operators.station import Operator, Station
 from ..parallel.failure import released, together
 from ..parallel.linear import LinearSolver, linear_solver
+from ..parallel.mumps import PORD, Tuning
 from ..parallel.stack import MPI
 from ..solvers.base import Task
 
@@ -19,5 +20,7 @@ def local_problem(
         operator = Operator(task.section((comm.rank, comm.size)))
         station = operator.station(x, parallel=True)
     pattern = operator.size, operator.rows, operator.columns
-    with released(linear_solver(solver, "spectrum", comm, *pattern)) as shifted:
+    with released(
+        linear_solver(solver, "spectrum", comm, *pattern, Tuning(PORD, operator.width))
+    ) as shifted:
         yield operator, station, shifted

@@ -3,59 +3,62 @@
 import dataclasses
 import platform
 import time
-from collections.abc import Iterator
-from contextlib import suppress
-from importlib import metadata
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..files.identity import settings_digest
 from ..files.store import Store
 from ..files.writer import Header, Stream
-from ..parallel.failure import released, together, wait
+from ..parallel.failure import on_first, released, together, wait
+from ..parallel.memory import peak_memory
 from ..parallel.stack import MPI, PETSc, SLEPc
 from ..problem.analyses import Response, Spectrum
-from ..problem.case import Case
-from ..problem.fields import VARIABLES, W, is_zero
-from ..problem.pieces import Piece
+from ..problem.pieces import PHASES, Piece
 from ..solvers.base import Solution, Task
 from ..version import __version__
+from .plan import Plan
 from .response import respond
+from .review import review
 from .spectrum import spectrum
 
-
-def variables_needed(case: Case, wavenumber: float) -> list[int]:
-    """All five, or all but `w` where nothing can set it in motion."""
-    analysis = case.analysis
-    if isinstance(analysis, Response) and not wavenumber and len(case.domain.directions) == 1:
-        parts = (case.mean, *analysis.forcings, analysis.inlet)
-        if all(is_zero(getattr(part, "w", 0)) for part in parts):
-            return [variable for variable in range(len(VARIABLES)) if variable != W]
-    return list(range(len(VARIABLES)))
+ANALYSES: dict[type, Callable[[Task, Any], Solution]] = {Response: respond, Spectrum: spectrum}
 
 
-def solve_pair(task: Task, index: int, sums: np.ndarray, store: Store, layout: str) -> Header:
+class Job(NamedTuple):
+    """What the pairs of a run share."""
+
+    store: Store
+    plan: Plan
+    started: float  # on the wall clock
+
+
+def solve_pair(task: Task, index: int, sums: np.ndarray, job: Job) -> Header:
     """Collective on the task's group. The header is complete on its first rank."""
     began, analysis, comm = time.perf_counter(), task.case.analysis, task.group.comm
-    if isinstance(analysis, Spectrum):
-        solution = spectrum(task, analysis)
-    else:
-        solution = respond(task, analysis)
-    for warning in solution.warnings:
-        task.progress.note(f"warning: {warning}")
-    header = _header(task, solution, store)
-    header.records["case"] |= {"index": index, "field_sums": sums}
-    header.records["settings"]["layout"] = layout
-    with task.timer("output"), together(comm):
-        phases = comm.allgather(task.timer.seconds)
-        header.records["timings"] = {
-            phase: float(np.mean([seconds[phase] for seconds in phases])) for phase in phases[0]
-        } | {"total": time.perf_counter() - began}
-        stream = _Collector(comm, solution)
-        with released(stream):
-            if comm.rank == 0:
-                store.save(index, header, stream)
+    warnings = on_first(comm, lambda: review(task.case, task.omega).warnings)
+    solution = ANALYSES[type(analysis)](task, analysis)
+    solution.warnings[:0] = warnings
+    header = _header(task, solution, job.store)
+    records, layout = header.records, job.plan.layout
+    records["case"] |= {"index": index, "field_sums": sums}
+    records["settings"] |= {"layout": str(layout), "ranks": layout.ranks, "group_ranks": comm.size}
+    phases, peaks = zip(*comm.allgather((task.timer.seconds, peak_memory())), strict=True)
+    records["diagnostics"]["peak_memory"] = max(peaks)
+
+    def timed(stream: Stream) -> Stream:
+        """The records are stored after the fields, so they can hold the time that those took."""
+        solved = time.perf_counter()
+        yield from stream
+        now = time.perf_counter()
+        records["timings"] = {p: float(np.mean([seconds[p] for seconds in phases])) for p in PHASES}
+        records["timings"] |= {"output": now - solved, "total": now - began}
+        records["timings"] |= {"run_started": job.started, "run_elapsed": time.time() - job.started}
+
+    with task.timer("output"), together(comm), released(_Collector(comm, solution)) as stream:
+        if comm.rank == 0:
+            job.store.save(index, header, timed(stream))
     return header
 
 

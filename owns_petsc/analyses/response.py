@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..parallel.failure import on_first, together
+from ..parallel.failure import together
 from ..parallel.stack import MPI
 from ..problem.analyses import Eigenmode, Response
-from ..problem.methods import Global, Method, OWNSP, OWNSR
+from ..problem.methods import OWNSP, OWNSR, Global, Method
 from ..solvers.base import Solution, Solver, Source, Task
 from ..solvers.global_lns import solve_global
 from ..solvers.march import solve_march
@@ -42,10 +42,13 @@ def respond(task: Task, analysis: Response) -> Solution:
 
 
 def _eigenmode(task: Task, inlet: Eigenmode, x: float, sign: int) -> Modes:
-    """The inlet's wave on the whole section. One rank finds it sooner than many would."""
-
-    def find() -> Modes:
-        with local_problem(task, x, MPI.COMM_SELF, "banded") as problem:
-            return inlet_wave(*problem, inlet.guess, sign)
-
-    return on_first(task.group.comm, find)
+    """The inlet's wave on the whole section. For a line, one rank is quicker than many."""
+    flat, group = len(task.case.domain.directions) == 1, task.group
+    comm, solver = (MPI.COMM_SELF, "banded") if flat else (group.team, "mumps")
+    modes = None
+    with together(group.comm):
+        if group.comm.rank < comm.size:
+            with local_problem(task, x, comm, solver) as problem:
+                alpha, shapes = inlet_wave(*problem, inlet.guess, sign)
+            modes = Modes(alpha, np.concatenate(comm.allgather(shapes)))
+    return group.comm.bcast(modes)

@@ -1,7 +1,7 @@
 """A whole run: every pair of a case, shared among groups of ranks."""
 
+import time
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -11,22 +11,14 @@ from ..files.store import Store
 from ..files.writer import Header
 from ..parallel.environment import threads_chosen
 from ..parallel.failure import on_first, together, wait
-from ..parallel.layout import Group, Layout, choose_layout, split
+from ..parallel.layout import Group, split
+from ..parallel.memory import GB, memory_of_a_rank
 from ..parallel.stack import MPI
 from ..problem.case import Case
 from ..problem.errors import EXPECTED, InputError, SolverError
-from ..problem.methods import Global
 from ..solvers.base import Progress, Task
-from .pair import solve_pair, variables_needed
-
-
-@dataclass(frozen=True)
-class Options:
-    """The user's overrides of the rank layout, and who hears of the run's progress."""
-
-    groups: int | None = None
-    ranks_per_station: int | None = None
-    progress: Progress = field(default_factory=Progress)
+from .pair import Job, solve_pair
+from .plan import Options, Plan, make_plan, refuse_if_too_large, variables_needed
 
 
 def sweep(case: Case, comm: MPI.Comm, store: Store, options: Options) -> dict[int, Header]:
@@ -34,6 +26,7 @@ def sweep(case: Case, comm: MPI.Comm, store: Store, options: Options) -> dict[in
 
     A pair that fails does not stop the others. The failures are raised together at the end.
     """
+    began = time.time()
     pairs, progress = case.pairs, options.progress if comm.rank == 0 else Progress()
     sums = field_sums_of_pairs(case, comm)
     finished = on_first(comm, lambda: store.finished(sums))
@@ -42,16 +35,18 @@ def sweep(case: Case, comm: MPI.Comm, store: Store, options: Options) -> dict[in
         progress.note(f"{len(finished)} of {len(pairs)} results are there already")
     if not waiting:
         return {}
-    layout = _layout(case, comm.size, len(waiting), options)
+    memory = memory_of_a_rank(comm) if options.memory is None else options.memory * GB
+    plan = on_first(comm, lambda: _plan(case, comm.size, len(waiting), memory, options))
+    layout, job = plan.layout, Job(store, plan, comm.bcast(began))
     progress.note(str(layout))
     on_first(comm, store.open)
     outcomes: dict[int, Header | Exception] = {}
     with _one_thread(), split(comm, layout) as (number, group):
         for index in waiting[number :: len(layout.teams)] if group else ():
             assert group is not None
-            task = _task(case, index, group, options.progress)
+            task = _task(case, index, group, options.progress, plan)
             try:
-                header = solve_pair(task, index, sums[index], store, str(layout))
+                header = solve_pair(task, index, sums[index], job)
                 outcome: Header | Exception = header
             except EXPECTED as error:
                 outcome = error.with_traceback(None)
@@ -71,7 +66,7 @@ def field_sums_of_pairs(case: Case, comm: MPI.Comm) -> list[np.ndarray]:
     """Check every field of the case, and return what identifies their values. Collective."""
     with together(comm):
         mine = np.array([field_sums(case, *pair, (comm.rank, comm.size)) for pair in case.pairs])
-    return list(sum(comm.allgather(mine)))
+    return list(np.sum(comm.allgather(mine), axis=0))
 
 
 def pair_label(case: Case, index: int) -> str:
@@ -79,17 +74,25 @@ def pair_label(case: Case, index: int) -> str:
     return f"omega {omega:.4g}, wavenumber {wavenumber:g}"
 
 
-def _layout(case: Case, ranks: int, pairs: int, options: Options) -> Layout:
-    # Groups would each hold a global factorisation, and one is usually all that fits.
-    most_groups = 1 if isinstance(case.method, Global) else None
-    return choose_layout(ranks, pairs, options.groups, options.ranks_per_station, most_groups)
+def _plan(case: Case, ranks: int, pairs: int, memory: float, options: Options) -> Plan:
+    plan = make_plan(case, ranks, pairs, memory, options)
+    refuse_if_too_large(case, plan, pairs)
+    return plan
 
 
-def _task(case: Case, index: int, group: Group, progress: Progress) -> Task:
+def _task(case: Case, index: int, group: Group, progress: Progress, plan: Plan) -> Task:
     omega, wavenumber = case.pairs[index]
     progress = progress if group.comm.rank == 0 else Progress()
     progress.begin(pair_label(case, index))
-    return Task(case, omega, wavenumber, variables_needed(case, wavenumber), group, progress)
+    return Task(
+        case,
+        omega,
+        wavenumber,
+        variables_needed(case, wavenumber),
+        group,
+        progress,
+        plan.poles_at_once,
+    )
 
 
 def _one_thread() -> AbstractContextManager[Any]:

@@ -3,16 +3,27 @@
 import argparse
 import dataclasses
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ..files.casefile import Origin, read_case
 from ..problem.case import Case
 from ..problem.errors import InputError, check_choice
 from ..problem.methods import METHODS, Method
 
+if TYPE_CHECKING:
+    from ..analyses.plan import Options
 
-def add_case_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("case", type=Path, metavar="CASE", help="a Python file that defines `case`")
+
+def add_case_options(parser: argparse.ArgumentParser, optional: bool = False) -> None:
+    parser.add_argument(
+        "case",
+        type=Path,
+        nargs="?" if optional else None,
+        metavar="CASE",
+        help="a Python file that defines `case`",
+    )
     parser.add_argument("--method", metavar="NAME", help=f"one of {', '.join(METHODS)}")
+    parser.add_argument("--solver", metavar="NAME", help="mumps or banded")
     parser.add_argument("--refine", type=int, metavar="N", help="steps between two stations")
     parser.add_argument(
         "--set",
@@ -24,20 +35,48 @@ def add_case_options(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(petsc=[])
 
 
-def chosen_case(options: argparse.Namespace) -> tuple[Case, Origin]:
-    overrides = {}
+def add_layout_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--groups", type=int, metavar="N", help="frequencies and wavenumbers solved at once")
+    add("--ranks-per-station", type=int, metavar="N", help="ranks that share one station")
+    add(
+        "--memory", type=float, metavar="GB", help="that a rank may use (default: its node's share)"
+    )
+
+
+def layout_options(options: argparse.Namespace) -> "Options":
+    from ..analyses.plan import Options
+
+    return Options(options.groups, options.ranks_per_station, options.memory)
+
+
+def overrides(options: argparse.Namespace) -> dict[str, str]:
+    found = {}
     for setting in options.set:
         name, equals, value = setting.partition("=")
         if not equals:
             raise InputError(f"--set {setting}: it must have the form NAME=VALUE")
-        overrides[name.strip()] = value
-    case, origin = read_case(options.case, overrides)
-    method = case.method
-    if options.method is not None:
-        method = _named(options.method.lower(), method)
-    if options.refine is not None:
-        method = dataclasses.replace(method, refine=options.refine)
-    return dataclasses.replace(case, method=method), origin
+        found[name.strip()] = value
+    return found
+
+
+def chosen_case(options: argparse.Namespace) -> tuple[Case, Origin]:
+    case, origin = read_case(options.case, overrides(options))
+    method = case.method if options.method is None else _named(options.method.lower(), case.method)
+    changes = {
+        name: value
+        for name in ("refine", "solver")
+        if (value := getattr(options, name)) is not None
+    }
+    return dataclasses.replace(case, method=dataclasses.replace(method, **changes)), origin
+
+
+def describe_case(options: argparse.Namespace, case: Case) -> str:
+    points = " x ".join(str(len(direction.points)) for direction in case.domain.directions)
+    return (
+        f"{options.case}: {case.method.name}, {len(case.domain.x)} stations of {points} points, "
+        f"{len(case.pairs)} (omega, wavenumber) pair{'s' * (len(case.pairs) > 1)}"
+    )
 
 
 def _named(name: str, own: Method) -> Method:

@@ -22,7 +22,9 @@ def execute(options: argparse.Namespace) -> None:
         (result, reference)
         for result in results
         for reference in references
-        if np.allclose(*((r.omega, r.wavenumber) for r in (result, reference)), 1e-9, 0)
+        if np.allclose(
+            (result.omega, result.wavenumber), (reference.omega, reference.wavenumber), 1e-9, 0
+        )
     ]
     if not pairs:
         raise InputError("the two runs have no frequency and wavenumber in common")

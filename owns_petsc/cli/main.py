@@ -1,6 +1,7 @@
 """The command line. Each command is a module of this folder with `configure` and `execute`."""
 
 import argparse
+import gc
 import re
 import sys
 import time
@@ -10,9 +11,16 @@ from typing import NoReturn
 from ..parallel.environment import launcher_rank, launcher_size
 from ..problem.errors import InputError, describe, exit_status, suggest
 from ..version import __version__
-from . import compare, doctor, plot, run
+from . import check, compare, doctor, plot, run, scale
 
-COMMANDS = {"run": run, "plot": plot, "compare": compare, "doctor": doctor}
+COMMANDS = {
+    "run": run,
+    "check": check,
+    "plot": plot,
+    "compare": compare,
+    "scale": scale,
+    "doctor": doctor,
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -38,6 +46,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
         elif "mpi4py.MPI" not in sys.modules or sys.modules["mpi4py.MPI"].COMM_WORLD.size == 1:
             time.sleep(3)  # the launcher ends the job at the first exit, perhaps before the message
         return exit_status(error)
+
+
+def program() -> NoReturn:
+    """The whole process. Python's cycle collector would spend a tenth of a short run on imports."""
+    gc.set_threshold(100_000)
+    status = main()
+    gc.freeze()
+    sys.exit(status)
 
 
 def _rank() -> int:

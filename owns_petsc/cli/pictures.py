@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from ..files.results import Result
 from ..problem.errors import InputError
+from ..problem.pieces import PHASES
 
 PANELS = 4  # pairs on one page
 NAMES = {"p": "pressure", "volume": "specific volume"}
@@ -53,7 +54,8 @@ def draw_map(place: Any, x: np.ndarray, y: np.ndarray, values: np.ndarray, limit
         x, y, values.T, shading="gouraud", cmap="RdBu_r", vmin=-limit, vmax=limit
     )
     saturated = np.abs(values).max() > 1.001 * limit
-    axes.figure.colorbar(mesh, cax=bar, extend="both" if saturated else "neither")
+    if bar is not None:
+        axes.figure.colorbar(mesh, cax=bar, extend="both" if saturated else "neither")
 
 
 def colour_limit(values: np.ndarray) -> float:
@@ -73,16 +75,61 @@ def draw_fields(results: Sequence[Result], variable: str, path: Path, column: in
     """The real part of a variable, one panel for each result."""
     if results[0].alpha is not None:
         return draw_spectra(results, variable, path, column)
+    if results[0].z is not None:
+        return draw_slices(results, variable, path, column)
     figure, places = panels(len(results), results[0])
     for result, place in zip(results, places, strict=True):
         values = result.response.part(variable, column)
         draw_map(place, result.x, result.y, values.real, colour_limit(values))
-        title = (
-            f"{NAMES.get(variable, variable)}, {pair_title(result)} ({result.settings['method']})"
-        )
         place[0].set(xlabel="x", ylabel=transverse_name(result))
-        place[0].set_title(title, fontsize=11, y=1)
+        place[0].set_title(field_title(result, variable), fontsize=11, y=1)
     return save(figure, path)
+
+
+def draw_slices(results: Sequence[Result], variable: str, path: Path, column: int) -> Path:
+    """Three planes through the largest value of each three-dimensional result."""
+    figure = Figure(figsize=(11, 5 * len(results)), layout="constrained")
+    for result, frame in zip(
+        results, figure.subfigures(len(results), squeeze=False)[:, 0], strict=True
+    ):
+        assert result.z is not None
+        read = result.response.part
+        i = int(
+            np.argmax([np.abs(read(variable, (column, i))).max() for i in range(len(result.x))])
+        )
+        section = read(variable, (column, i))
+        j, k = np.unravel_index(np.abs(section).argmax(), section.shape)
+        planes = {
+            "xy": (result.x, result.y, read(variable, (column, ..., k)), f"z = {result.z[k]:.3g}"),
+            "xz": (
+                result.x,
+                result.z,
+                read(variable, (column, slice(None), j)),
+                f"y = {result.y[j]:.3g}",
+            ),
+            "zy": (
+                result.z,
+                result.y,
+                section.T / section[j, k] * abs(section[j, k]) if section[j, k] else section.T,
+                f"x = {result.x[i]:.3g}, in phase with its peak",
+            ),
+        }
+        axes = frame.subplot_mosaic(
+            [["xy", "zy", "bar"], ["xz", "zy", "bar"]], width_ratios=[30, 18, 1]
+        )
+        limit = float(np.abs(section).max() / 2) or 1.0
+        for name, (across, up, values, title) in planes.items():
+            draw_map(
+                (axes[name], axes["bar"] if name == "zy" else None), across, up, values.real, limit
+            )
+            axes[name].set(xlabel=name[0], ylabel=name[1], title=title)
+        axes["zy"].set_aspect("equal")
+        frame.suptitle(field_title(result, variable))
+    return save(figure, path)
+
+
+def field_title(result: Result, variable: str) -> str:
+    return f"{NAMES.get(variable, variable)}, {pair_title(result)} ({result.settings['method']})"
 
 
 def draw_spectra(results: Sequence[Result], variable: str, path: Path, column: int) -> Path:
@@ -101,12 +148,13 @@ def draw_spectra(results: Sequence[Result], variable: str, path: Path, column: i
         plane.legend()
         plane.grid(alpha=0.3)
         values = result.response.part(variable, (column, 0))
-        shape.plot(result.y, np.abs(values))
-        shape.set(
-            xlabel=transverse_name(result),
-            ylabel=f"|{variable}|",
-            title=f"α = {result.alpha[column]:.5g}",
-        )
+        if result.z is None:
+            shape.plot(result.y, np.abs(values))
+            shape.set(xlabel=transverse_name(result), ylabel=f"|{variable}|")
+        else:
+            draw_map((shape, None), result.z, result.y, values.real.T, np.abs(values).max() or 1)
+            shape.set(xlabel="z", ylabel="y")
+        shape.set_title(f"α = {result.alpha[column]:.5g}")
     return save(figure, path)
 
 
@@ -128,4 +176,28 @@ def draw_errors(results: Sequence[Result], path: Path) -> Path:
     axes.grid(alpha=0.3)
     if len(axes.lines) <= 8:
         axes.legend()
+    return save(figure, path)
+
+
+def draw_scaling(
+    header: Sequence[str], table: Sequence[Sequence[float]], weak: bool, path: Path
+) -> Path:
+    """The speed-up against the ranks, and where the time goes."""
+    columns = dict(zip(header, np.transpose(table), strict=True))
+    ranks = columns["ranks"]
+    figure = Figure(figsize=(10, 4), layout="constrained")
+    speed, split = figure.subplots(1, 2)
+    speed.loglog(ranks, ranks / ranks[0], "k:", label="ideal")
+    speed.loglog(ranks, columns["speed-up"], "o-", label="measured")
+    speed.minorticks_off()
+    speed.set(xlabel="ranks", ylabel="scaled speed-up" if weak else "speed-up")
+    speed.set_xticks(ranks, [f"{count:g}" for count in ranks])
+    speed.set_yticks(ranks / ranks[0], [f"{ratio:g}" for ratio in ranks / ranks[0]])
+    speed.legend()
+    bottom = np.zeros(len(ranks))
+    for phase in PHASES:
+        split.bar([f"{count:g}" for count in ranks], columns[phase], bottom=bottom, label=phase)
+        bottom += columns[phase]
+    split.set(xlabel="ranks", ylabel="seconds on a rank")
+    split.legend(loc="upper left", bbox_to_anchor=(1, 1))
     return save(figure, path)

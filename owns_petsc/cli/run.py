@@ -6,12 +6,13 @@ The same command again skips what is finished. Options with one dash, such as -l
 
 import argparse
 import time
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..files.results import read_result, result_files
 from ..parallel.startup import start
-from .cases import add_case_options, chosen_case
+from .cases import add_case_options, add_layout_options, chosen_case, describe_case, layout_options
 
 if TYPE_CHECKING:
     from ..files.writer import Header
@@ -19,11 +20,10 @@ if TYPE_CHECKING:
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_case_options(parser)
+    add_layout_options(parser)
     add = parser.add_argument
     add("--output", type=Path, metavar="DIR", help="default: results/<case name>")
     add("--overwrite", action="store_true", help="replace the results that are there")
-    add("--groups", type=int, metavar="N", help="frequencies and wavenumbers solved at once")
-    add("--ranks-per-station", type=int, metavar="N", help="ranks that share one station")
     add("--no-plot", action="store_true", help="do not draw the picture")
 
 
@@ -31,7 +31,7 @@ def execute(options: argparse.Namespace) -> None:
     began = time.perf_counter()
     # PETSc then reports any option that nothing read, such as one with a misspelt prefix.
     start([*options.petsc, "-options_left"] if options.petsc else [])
-    from ..analyses.sweep import Options, sweep
+    from ..analyses.sweep import sweep
     from ..files.store import DirectoryStore
     from ..parallel.failure import all_or_abort, together
     from ..parallel.stack import MPI
@@ -44,15 +44,9 @@ def execute(options: argparse.Namespace) -> None:
             case, origin = chosen_case(options)
         progress = Reporter(leads=comm.rank == 0)
         if comm.rank == 0:
-            points = " x ".join(str(len(d.points)) for d in case.domain.directions)
-            progress.note(
-                f"{options.case}: {case.method.name}, {len(case.domain.x)} stations of {points} "
-                f"points, {len(case.pairs)} (omega, wavenumber) pair{'s' * (len(case.pairs) > 1)}"
-            )
+            progress.note(describe_case(options, case))
         store = DirectoryStore(directory, case, origin, options.overwrite)
-        headers = sweep(
-            case, comm, store, Options(options.groups, options.ranks_per_station, progress)
-        )
+        headers = sweep(case, comm, store, replace(layout_options(options), progress=progress))
     if comm.rank == 0:
         _summarise(headers)
         if not options.no_plot:
@@ -70,10 +64,12 @@ def _summarise(headers: "dict[int, Header]") -> None:
         errors = [v.max() for k, v in records["diagnostics"].items() if k.endswith("stream_error")]
         if errors:
             facts.append(f"estimated projection error {max(errors):.1e}")
-        facts += [f"warning: {warning}" for warning in records["diagnostics"]["warnings"]]
         print(
-            f"solved omega {pair['omega']:.4g}, wavenumber {pair['wavenumber']:g}: {', '.join(facts)}"
+            f"solved omega {pair['omega']:.4g}, wavenumber "
+            f"{pair['wavenumber']:g}: {', '.join(facts)}"
         )
+        for warning in records["diagnostics"]["warnings"]:
+            print(f"  warning: {warning}")
 
 
 def _draw(directory: Path) -> Path:

@@ -46,7 +46,7 @@ def gather_arrays(header: Header, stream: Stream) -> dict[str, dict[str, np.ndar
 def as_result(header: Header, arrays: Mapping[str, Mapping[str, np.ndarray]]) -> Result:
     fields = {name: held_fields(variables) for name, variables in arrays.items()}
     entries: dict[str, Any] = header.attributes | header.axes | header.arrays | header.records
-    return Result(columns=header.columns, **entries, **fields)
+    return Result(columns=header.columns, **(entries | fields))
 
 
 @contextmanager
@@ -72,10 +72,6 @@ def write_result(path: Path, header: Header, stream: Stream) -> None:
             file.create_dataset(name, data=points).make_scale(name)
         for name, array in header.arrays.items():
             file[name] = array.astype(np.uint8) if array.dtype == bool else array
-        for name, record in header.records.items():
-            group = file.create_group(name)
-            for key, value in record.items():
-                group[key.replace("/", "_")] = _storable(value)
         datasets: dict[str, dict[str, Any]] = {name: {} for name in header.fields}
         for name in header.fields:
             for variable in VARIABLES:
@@ -84,6 +80,10 @@ def write_result(path: Path, header: Header, stream: Stream) -> None:
                     dataset.dims[dimension].attach_scale(file[axis])
                 datasets[name][variable] = dataset
         _fill(datasets, header, stream)
+        for name, record in header.records.items():
+            group = file.create_group(name)
+            for key, value in record.items():
+                group[key.replace("/", "_")] = _storable(value)
 
 
 def _storable(value: Any) -> Any:

@@ -59,9 +59,9 @@ def coefficients(mean: MeanSample, gas: Gas, metric: Metric) -> Coefficients:
         convect(p) + p.value * dilatation * gas.gamma - conduction,
     )
     return {
-        (equation, *term): coefficient
+        (equation, variable, derivative): coefficient
         for equation, residual in enumerate(residuals)
-        for term, coefficient in residual.terms.items()
+        for (variable, derivative), coefficient in residual.terms.items()
     }
 
 

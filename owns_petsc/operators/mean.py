@@ -123,7 +123,7 @@ class MeanSampler:
         return MeanField(value[..., 0], *parts)
 
     def _read(self, name: str, x: np.ndarray, transverse: list[np.ndarray]) -> np.ndarray:
-        coordinates, fade = {"x": x}, 1.0
+        coordinates, fade = {"x": x}, np.ones(())
         for line, at, normal in zip(self._lines, transverse, "vw", strict=False):
             coordinates[line.name], line_fade = line.mean_coordinate(at)
             fade = line_fade if name == normal else fade

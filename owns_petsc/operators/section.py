@@ -5,11 +5,11 @@ from functools import reduce
 
 import numpy as np
 
-from ..problem.pieces import Piece
 from ..problem.boundaries import Axis, FarField
 from ..problem.case import Case
 from ..problem.domains import Direction
 from ..problem.fields import VARIABLES, V, VariableFields, W, evaluate
+from ..problem.pieces import Piece
 from .ends import Edge, End, discretise
 from .equations import Metric
 from .line import Line
@@ -69,6 +69,11 @@ class Section:
         if self.count == self.size:
             return self
         return Section(self.case, self.omega, self.wavenumber, self.variables)
+
+    def batches(self, columns: int) -> list[slice]:
+        """The columns of a state in runs short enough for the work arrays of a solve."""
+        size = max(8, 2**16 // (self.size * len(self.variables)))
+        return [slice(first, first + size) for first in range(0, columns, size)]
 
     def pinned_at(self, points: np.ndarray) -> np.ndarray:
         """Which unknowns of any `points` of the section a boundary sets to zero."""

@@ -110,22 +110,6 @@ class Operator:
         entries[self.a_entries] -= 1j * alpha * self.a_values(station.a)
         return entries
 
-    def mixed_pattern(self) -> tuple[np.ndarray, np.ndarray]:
-        """The pattern, with repeats, of `L` after the equations of each point are mixed."""
-        rows = (self.rows // self.width * self.width)[:, None] + np.arange(self.width)
-        return rows.ravel(), np.repeat(self.columns, self.width)
-
-    def mixed(self, blocks: np.ndarray, entries: np.ndarray) -> np.ndarray:
-        """The values on `mixed_pattern` of `blocks` (one for each point) times a matrix."""
-        point, equation = np.divmod(self.rows, self.width)
-        return (blocks[point, :, equation] * entries[:, None]).ravel()
-
-    def block_pattern(self) -> tuple[np.ndarray, np.ndarray]:
-        """The pattern of a matrix that has one full block for each point."""
-        rows = np.repeat(np.arange(self.size), self.width)
-        columns = rows // self.width * self.width + np.arange(len(rows)) % self.width
-        return rows, columns + self.section.start * self.width
-
     def sparse(self, entries: np.ndarray) -> sparse.csr_matrix:
         """This rank's rows of a matrix on the pattern."""
         shape = self.size, self.section.size * self.width
@@ -186,3 +170,8 @@ def _locally_parallel(mean: MeanSample) -> MeanSample:
     if any(np.any(field.dx) for field in mean.variables):
         fields[V] = MeanField(0)
     return MeanSample(tuple(fields[:-1]), fields[-1])
+
+
+def transposed(blocks: np.ndarray) -> np.ndarray:
+    """The adjoint of a matrix that has one real block for each point, such as `A`."""
+    return blocks.swapaxes(-1, -2)

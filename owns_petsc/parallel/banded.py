@@ -35,12 +35,12 @@ class BandedSolver:
         if status:
             raise SolverError(f"the {self.name} matrix is singular")
 
-    def solve(self, rhs: np.ndarray) -> np.ndarray:
+    def solve(self, rhs: np.ndarray, adjoint: bool = False) -> np.ndarray:
         """The solution for each column of `rhs`, which has shape `(rows, columns)`."""
         if self._position is not None:
             rhs, given = np.empty(rhs.shape, complex), rhs
             rhs[self._position] = given
-        solution = zgbtrs(self._band.T, self._lower, self._upper, rhs, self._pivots)[0]
+        solution = zgbtrs(self._band.T, self._lower, self._upper, rhs, self._pivots, 2 * adjoint)[0]
         return solution if self._position is None else solution[self._position]
 
     def close(self) -> None:

@@ -11,7 +11,7 @@ from math import ceil
 
 import numpy as np
 
-from ..problem.errors import InputError, check_count
+from ..problem.errors import InputError
 from .stack import MPI
 
 USEFUL_TEAMS = 16  # beyond this the solves, which cannot overlap, set the pace of a march
@@ -45,11 +45,9 @@ def choose_layout(
     groups: int | None = None,
     ranks_per_station: int | None = None,
     most_groups: int | None = None,
+    most_teams: int | None = None,
 ) -> Layout:
     """The layout that should finish soonest, within what the user has fixed."""
-    for option, value in (("--groups", groups), ("--ranks-per-station", ranks_per_station)):
-        if value is not None:
-            check_count(option, value)
     team = ranks_per_station or 1
     if (groups or 1) * team > ranks:
         raise InputError(
@@ -60,11 +58,14 @@ def choose_layout(
 
     def duration(count: int) -> float:
         """In units of one pair on one team, if a pipeline follows Amdahl's law."""
-        return ceil(pairs / count) * (1 / (teams // count) + 1 / USEFUL_TEAMS)
+        return ceil(pairs / count) * (
+            1 / min(teams // count, most_teams or teams) + 1 / USEFUL_TEAMS
+        )
 
     count = groups or min(range(1, min(pairs, teams, most_groups or teams) + 1), key=duration)
     count = min(count, pairs)
-    return Layout(ranks, tuple(teams // count + (g < teams % count) for g in range(count)), team)
+    shares = (teams // count + (g < teams % count) for g in range(count))
+    return Layout(ranks, tuple(min(share, most_teams or share) for share in shares), team)
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ class LinearSolver(Protocol):
 
     def factor(self, values: np.ndarray) -> None: ...
 
-    def solve(self, rhs: np.ndarray) -> np.ndarray: ...
+    def solve(self, rhs: np.ndarray, adjoint: bool = False) -> np.ndarray: ...
 
     def close(self) -> None: ...
 
@@ -32,6 +32,7 @@ def linear_solver(
 ) -> LinearSolver:
     """A solver for `size` local rows with entries at (local `rows`, global `columns`)."""
     if kind == "banded":
+        assert comm.size == 1, "a band matrix lives on one rank"
         return BandedSolver(name, comm, size, rows, columns)
     return MumpsSolver(name, comm, size, rows, columns, tuning)
 

@@ -106,6 +106,16 @@ class MumpsSolver:
             raise SolverError(f"the {self.name} matrix {cause} (MUMPS INFOG(1) = {status})")
         self._norm = self.matrix.mat.norm(PETSc.NormType.INFINITY)
 
+    def analyse(self, values: np.ndarray) -> tuple[float, float]:
+        """MUMPS's estimates of the bytes and operations of a factorisation, without doing it."""
+        self.matrix.fill(values)
+        # petsc4py cannot ask for the analysis alone; with 1 MB allowed, MUMPS stops after it.
+        with default_options(f"{self.name}_", self._defaults | {"mat_mumps_icntl_23": 1}):
+            self.ksp = self._new_ksp()
+        estimates = 1e6 * self.factors.getMumpsInfog(17), 4 * self.factors.getMumpsRinfog(1)
+        self._destroy_factors()
+        return estimates
+
     @property
     def factors(self) -> PETSc.Mat:
         assert self.ksp is not None, "factor() comes first"
@@ -132,35 +142,40 @@ class MumpsSolver:
         ksp.setUp()
         return ksp
 
-    def solve(self, rhs: np.ndarray) -> np.ndarray:
+    def solve(self, rhs: np.ndarray, adjoint: bool = False) -> np.ndarray:
         """The solution for each column of `rhs`, which has shape `(local rows, columns)`.
 
         A direct solver can lose digits, or return nonsense, without an error. So the residual is
         checked, and the solution refined if that is not at the level of rounding.
         """
-        solution = self._solve_once(rhs)
+        rhs = rhs.conj() if adjoint else rhs  # PETSc's transposed solve does not conjugate
+        solution = self._solve_once(rhs, adjoint)
         mix = np.exp(1j * np.arange(rhs.shape[1]) ** 2)
         for refinements in range(4):
-            error = self._backward_error(rhs @ mix, solution @ mix)
+            error = self._backward_error(rhs @ mix, solution @ mix, adjoint)
             if error < 1e-13 or error == np.inf or refinements == 3:
                 break
-            products = np.transpose([self.matrix.multiply(column) for column in solution.T])
-            solution += self._solve_once(rhs - products)
+            products = [self.matrix.multiply(column, adjoint) for column in solution.T]
+            solution += self._solve_once(rhs - np.transpose(products), adjoint)
         if error > 1e-9:
             raise SolverError(
-                f"the solve with the {self.name} matrix is not accurate (backward error {error:.1e})"
+                f"the solve with the {self.name} matrix is not "
+                f"accurate (backward error {error:.1e})"
             )
-        return solution
+        return solution.conj() if adjoint else solution
 
-    def _solve_once(self, rhs: np.ndarray) -> np.ndarray:
+    def _solve_once(self, rhs: np.ndarray, transpose: bool) -> np.ndarray:
         assert self.ksp is not None, "factor() comes first"
         if rhs.shape[1] > 1 and self._by_mumps and self.ksp.getType() == "preonly":
-            return self._solve_block(rhs)
+            self.factors.setMumpsIcntl(9, int(not transpose))
+            solution = self._solve_block(rhs)
+            self.factors.setMumpsIcntl(9, 1)
+            return solution
         solution = np.empty(rhs.shape, complex)
         given, found = self.matrix.mat.createVecs()
         for column in range(rhs.shape[1]):
             given.array[:] = rhs[:, column]
-            self.ksp.solve(given, found)
+            (self.ksp.solveTranspose if transpose else self.ksp.solve)(given, found)
             solution[:, column] = found.array
         given.destroy()
         found.destroy()
@@ -177,9 +192,9 @@ class MumpsSolver:
             block.destroy()
         return arrays[1]
 
-    def _backward_error(self, rhs: np.ndarray, solution: np.ndarray) -> float:
+    def _backward_error(self, rhs: np.ndarray, solution: np.ndarray, transpose: bool) -> float:
         with np.errstate(all="ignore"):
-            parts = self.matrix.multiply(solution) - rhs, solution, rhs
+            parts = self.matrix.multiply(solution, transpose) - rhs, solution, rhs
             sizes = np.nan_to_num([np.abs(part).max(initial=0) for part in parts], nan=np.inf)
         self.comm.Allreduce(MPI.IN_PLACE, sizes, MPI.MAX)
         if sizes.max() > 1e290:

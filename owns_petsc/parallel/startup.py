@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..problem.errors import InputError
-from .environment import launcher_size
+from .environment import launcher_size, no_network_search
 
 REMEDY = "scripts/setup installs a stack that works"
 
@@ -15,7 +15,8 @@ def start(options: Sequence[str] = ()) -> None:
     """Start the stack with the PETSc command-line `options`. Collective; safe to call again."""
     try:
         # MPI must come first: some builds find their MPI library through it.
-        from mpi4py import MPI  # isort: skip
+        with no_network_search():
+            from mpi4py import MPI
         import petsc4py
 
         petsc4py.init([sys.argv[0], *options])

@@ -4,30 +4,25 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from ..problem.pieces import PHASES
 from .stack import PETSc
-
-PHASES = ("assembly", "parameters", "factorisation", "solves", "waiting", "output")
 
 
 class Timer:
-    """Seconds that this rank spent in each phase. A phase inside another counts for the outer."""
+    """Seconds that this rank spent in each phase. A phase inside another counts for itself."""
 
     def __init__(self) -> None:
         self.seconds = dict.fromkeys(PHASES, 0.0)
-        self._running = False
 
     @contextmanager
     def __call__(self, phase: str) -> Iterator[None]:
-        if self._running:
-            yield
-            return
-        self._running, began = True, time.perf_counter()
+        began, counted = time.perf_counter(), sum(self.seconds.values())
         try:
             with PETSc.Log.Event(f"owns_{phase}"):
                 yield
         finally:
-            self._running = False
-            self.seconds[phase] += time.perf_counter() - began
+            inner = sum(self.seconds.values()) - counted
+            self.seconds[phase] += time.perf_counter() - began - inner
 
 
 # Every rank must know every event, or -log_view waits for ever on those that some never met.

@@ -38,6 +38,8 @@ class Case:
                     "so use a small frequency instead"
                 )
             self.domain.check_wavenumber(wavenumber)
+        if self.method.solver == "banded" and len(self.domain.directions) > 1:
+            raise InputError('Case: solver="banded" needs one transverse direction; use "mumps"')
         x = self.domain.x
         if not isinstance(self.analysis, Spectrum):
             if len(x) < 2:

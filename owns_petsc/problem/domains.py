@@ -89,3 +89,34 @@ class Axisymmetric(Domain):
                 f"Case: wavenumber is {wavenumber:g}; it must be a whole number "
                 "in an axisymmetric domain"
             )
+
+
+@dataclass(frozen=True, eq=False)
+class Cartesian(Domain):
+    """A mean flow in `(x, y, z)`. `y_ends` and `z_ends` are each a lower and an upper boundary."""
+
+    y: np.ndarray
+    z: np.ndarray
+    y_ends: tuple[Boundary, Boundary] = (FarField(), FarField())
+    z_ends: tuple[Boundary, Boundary] = (FarField(), FarField())
+
+    @property
+    def directions(self) -> tuple[Direction, ...]:
+        return Direction("y", self.y, *self.y_ends), Direction("z", self.z, *self.z_ends)
+
+    def __post_init__(self) -> None:
+        for name in "y_ends", "z_ends":
+            ends = getattr(self, name)
+            if not isinstance(ends, (tuple, list)) or len(ends) != 2:
+                raise InputError(
+                    f"Cartesian: {name} must be two boundaries, the lower and the upper"
+                )
+            object.__setattr__(self, name, tuple(ends))
+        super().__post_init__()
+
+    def check_wavenumber(self, wavenumber: float) -> None:
+        if wavenumber:
+            raise InputError(
+                f"Case: wavenumber is {wavenumber:g}; a Cartesian domain "
+                "has a grid in z, so leave it out"
+            )

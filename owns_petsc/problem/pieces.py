@@ -1,8 +1,10 @@
-"""The share of a field that one rank holds."""
+"""What a solver hands to the files: its share of a field, and the phases of its time."""
 
 from typing import NamedTuple
 
 import numpy as np
+
+PHASES = ("assembly", "parameters", "factorisation", "solves", "waiting", "output")
 
 
 class Piece(NamedTuple):

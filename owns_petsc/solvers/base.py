@@ -1,17 +1,17 @@
 """What every solver takes and returns."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from ..problem.pieces import Piece
 from ..operators.section import Section
 from ..parallel.layout import Group
 from ..parallel.timing import Timer
 from ..problem.case import Case
 from ..problem.fields import Forcing
+from ..problem.pieces import Piece
 
 
 class Progress:
@@ -37,6 +37,7 @@ class Task:
     variables: Sequence[int]
     group: Group
     progress: Progress
+    poles_at_once: int | None = None  # if not all of them fit in memory
     timer: Timer = field(default_factory=Timer)
 
     def section(self, part: tuple[int, int] = (0, 1)) -> Section:
@@ -58,6 +59,9 @@ class Source:
     @property
     def columns(self) -> int:
         return max(len(self.forcings), 1)
+
+    def batch(self, columns: slice) -> "Source":
+        return replace(self, forcings=self.forcings[columns])
 
     def forcing(self, section: Section, x: np.ndarray) -> np.ndarray:
         """The forcing at the stations `x`, of shape `(stations, points, variables, columns)`."""

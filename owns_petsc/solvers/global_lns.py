@@ -1,135 +1,88 @@
 """The linearised equations on the whole domain, by one sparse factorisation."""
 
-from collections.abc import Iterable
-from math import ceil
-
 import numpy as np
 
-from ..operators.station import Operator, Station
-from ..operators.stencils import CLOSURE_NORM
+from ..operators.section import Section
 from ..parallel.failure import released, together
+from ..parallel.linear import linear_solver
 from ..parallel.mumps import PORD, MumpsSolver, Tuning
-from ..problem.errors import InputError
-from ..problem.fields import P, U
+from ..parallel.stack import MPI
+from ..problem.methods import Global
 from .base import Solution, Source, Task
-from .resolution import ACCURACY
-from .streamwise import Node, StreamwiseGrid, subdivide
+from .global_system import GlobalSystem
+from .resolution import choose_refine, dominant_wavenumber, step_warnings
 
-Block = tuple[np.ndarray, np.ndarray, np.ndarray]  # rows, columns and values
+BATCH_VALUES = 2**23  # of the right-hand sides that are solved for at once
+
+
+class GlobalSolver:
+    """The factored global system of a task. Every method is collective on its group."""
+
+    def __init__(self, task: Task, wavenumber: float) -> None:
+        method, x, comm = task.case.method, task.case.domain.x, task.group.comm
+        self._timer, refine = task.timer, choose_refine(method, x, wavenumber)
+        with task.timer("assembly"):
+            with together(comm):
+                self.system = GlobalSystem(
+                    task.section(), refine, wavenumber, (comm.rank, comm.size)
+                )
+                rows, columns, values = self.system.matrix()
+            tuning = Tuning(PORD, len(task.variables))
+            self._solver = linear_solver(
+                method.solver, "global", comm, self.system.size, rows, columns, tuning
+            )
+            del rows, columns
+        self.solution = Solution(
+            settings={"refine": refine, "unknowns": self.system.total},
+            warnings=step_warnings(method, x, wavenumber, refine),
+        )
+        task.progress.note(f"factoring {self.system.total:,} unknowns (refine={refine})")
+        with task.timer("factorisation"):
+            self._solver.factor(values)
+
+    def zeros(self, columns: int) -> np.ndarray:
+        """A state for each node of this rank's slab."""
+        operator = self.system.operator
+        return np.zeros(
+            (len(self.system.slab), operator.section.size, operator.width, columns), complex
+        )
+
+    def solve(self, rhs: np.ndarray, adjoint: bool = False) -> np.ndarray:
+        with self._timer("solves"):
+            return self._solver.solve(rhs.reshape(-1, rhs.shape[-1]), adjoint).reshape(rhs.shape)
+
+    def close(self) -> None:
+        self._solver.close()
 
 
 def solve_global(task: Task, source: Source) -> Solution:
-    """The whole response, whichever way it travels. Each rank assembles a slab in x. Collective."""
-    comm, timer, stations = task.group.comm, task.timer, task.case.domain.x
-    with timer("assembly"), together(comm):
-        refine = task.case.method.refine or max(
-            ACCURACY["global"].refine(stations, source.wavenumber), ceil(7 / (len(stations) - 1))
-        )
-        system = GlobalSystem(task, refine, source.wavenumber)
-        rows, columns, values, rhs = system.assemble(source)
-    task.progress.note(f"factoring {system.total:,} unknowns (refine={refine})")
-    with timer("assembly"):
-        solver = MumpsSolver(
-            "global", comm, len(rhs), rows, columns, Tuning(PORD, len(task.variables))
-        )
-        del rows, columns
-    with released(solver):
-        with timer("factorisation"):
-            solver.factor(values)
-        with timer("solves"):
-            state = solver.solve(rhs)
-    section = system.operator.section
-    state = state.reshape(len(system.slab), section.size, len(task.variables), source.columns)
-    at_station = {system.grid.first + i * refine: i for i in range(len(stations))}
-    pieces = [
-        section.piece(at_station[node], state[i])
-        for i, node in enumerate(system.slab)
-        if node in at_station
-    ]
-    return Solution(pieces, settings={"refine": refine, "unknowns": system.total})
+    """The whole response, whichever way it travels. Collective."""
+    with released(GlobalSolver(task, source.wavenumber)) as solver:
+        system, section = solver.system, solver.system.operator.section
+        shape = len(system.stations), section.size, len(task.variables), source.columns
+        states, size = np.zeros(shape, complex), max(8, BATCH_VALUES // system.total)
+        for first in range(0, source.columns, size):
+            batch = source.batch(slice(first, first + size))
+            rhs = solver.zeros(batch.columns)
+            with task.timer("assembly"), together(task.group.comm):
+                if len(system.forced):
+                    rhs[system.forced] = batch.forcing(section, system.forced_x)
+                if source.inlet is not None:
+                    system.add_inlet(rhs, source.inlet, -1 if source.direction == "upstream" else 1)
+            states[..., first : first + size] = solver.solve(rhs)[list(system.stations.values())]
+    solver.solution.pieces += map(section.piece, system.stations, states)
+    return solver.solution
 
 
-class GlobalSystem:
-    """This rank's rows of `A dq/dx - L q = f`, with the nodes in x numbered slowest."""
-
-    def __init__(self, task: Task, refine: int, wavenumber: float) -> None:
-        self._wavenumber = wavenumber
-        x = subdivide(task.case.domain.x, refine)
-        if len(x) < 8:
-            raise InputError(
-                f"Global: x is too short: with refine={refine} it has {len(x)} points and needs 8"
-            )
-        self.operator = Operator(task.section())
-        ends = self.operator.stations(x[[0, -1]])
-        sound = max(end.sound_speed.max() for end in ends)
-        self.grid = StreamwiseGrid(x, task.omega / sound)
-        comm, count = task.group.comm, len(self.grid.nodes)
-        self.slab = range(count * comm.rank // comm.size, count * (comm.rank + 1) // comm.size)
-        self.total = count * self.operator.size
-
-    def assemble(self, source: Source) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-        """Local rows, global columns and values of the matrix, and the right-hand sides."""
-        operator, grid = self.operator, self.grid
-        section, size = operator.section, operator.size
-        blocks = [(np.zeros(0, int), np.zeros(0, int), np.zeros(0, complex))]
-        rhs = np.zeros((len(self.slab), section.size, operator.width, source.columns), complex)
-        inlet_node = grid.last + 1 if source.direction == "upstream" else grid.first
-        for i, index in enumerate(self.slab):
-            node = grid.nodes[index]
-            station = operator.station(node.x)
-            found = self._equations(index, station)
-            if grid.first <= index <= grid.last:
-                rhs[i] = source.forcing(section, np.array([node.x]))[0]
-            if index in grid.block_starts or index in grid.block_ends:
-                right = index if index in grid.block_starts else index + 1
-                penalty = station.a_part(1 if right == index else -1)
-                penalty = penalty / (CLOSURE_NORM[0] * node.spacing * node.stretch)
-                # Beyond the outermost nodes the state is zero.
-                found += self._diagonal_blocks(penalty, (right, right - 1), (1, -1))
-                if source.inlet is not None and right == inlet_node:
-                    rhs[i] += penalty @ source.inlet * (1 if right == grid.first else -1)
-            blocks += [(rows + i * size, columns, values) for rows, columns, values in found]
-        rows, columns, values = map(np.concatenate, zip(*blocks, strict=True))
-        # The pattern is used once, so entries that happen to vanish here need cause no fill.
-        keep = values != 0
-        return rows[keep], columns[keep], values[keep], rhs.reshape(-1, source.columns)
-
-    def _equations(self, index: int, station: Station) -> list[Block]:
-        operator, node = self.operator, self.grid.nodes[index]
-        blocks = [(operator.rows, operator.columns + index * operator.size, -station.entries)]
-        rows, columns = operator.rows[operator.a_entries], operator.columns[operator.a_entries]
-        a = operator.a_values(station.a / node.stretch)
-        for other, weight in zip(node.neighbours, node.weights, strict=True):
-            if abs(weight) > 1e-9 * np.abs(node.weights).max():
-                blocks.append((rows, columns + other * operator.size, weight * a))
-        if node.fourth is not None:
-            damped = self._short_wave_damping(station, node) / node.stretch
-            blocks += self._diagonal_blocks(damped, *node.fourth)
-        return blocks
-
-    def _short_wave_damping(self, station: Station, node: Node) -> np.ndarray:
-        """The factor on a fourth difference in x: upwinding, in full only deep in a sponge.
-
-        Central differences reflect a wave that gets too short for them as a sawtooth, which a
-        shear layer amplifies on its way back. Waves get that short in a sponge, and sound does
-        where the stream slows through Mach 1. In the domain the term vanishes to fourth order.
-        """
-        speeds, transform, inverse = station.characteristics
-        sound = station.sound_speed[:, None]
-        is_sound = np.isin(station.section.variables, (U, P))
-        sonic = is_sound * np.sin(np.pi / 2 * np.clip(1.5 - 5 * np.abs(speeds) / sound, 0, 1)) ** 2
-        speeds = np.maximum(np.abs(speeds), sonic * sound / 2)
-        share = max(min(self._wavenumber * node.spacing, 1) / 2, min(2 * node.depth, 1))
-        return inverse * (speeds * share / (12 * node.spacing))[:, None] @ transform
-
-    def _diagonal_blocks(
-        self, blocks: np.ndarray, nodes: Iterable[int], weights: Iterable[float]
-    ) -> list[Block]:
-        """One small matrix for each point, times each weight, acting on each of the `nodes`."""
-        point, row, column = np.nonzero(blocks)
-        width, size, values = self.operator.width, self.operator.size, blocks[blocks != 0]
-        return [
-            (point * width + row, point * width + column + node * size, weight * values)
-            for node, weight in zip(nodes, weights, strict=True)
-            if 0 <= node < len(self.grid.nodes)
-        ]
+def analyse_global(section: Section, comm: MPI.Comm) -> tuple[int, float, float]:
+    """The unknowns of a global solve, and MUMPS's estimates of its bytes and operations."""
+    case = section.case
+    with together(comm):
+        wavenumber = dominant_wavenumber(case, section.omega)
+        method = case.method if isinstance(case.method, Global) else Global()
+        refine = choose_refine(method, case.domain.x, wavenumber)
+        system = GlobalSystem(section, refine, wavenumber, (comm.rank, comm.size))
+        rows, columns, values = system.matrix()
+    tuning = Tuning(PORD, len(section.variables))
+    with released(MumpsSolver("global", comm, system.size, rows, columns, tuning)) as solver:
+        return system.total, *solver.analyse(values)

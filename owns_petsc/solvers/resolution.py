@@ -7,10 +7,11 @@ import numpy as np
 
 from ..operators.mean import mean_on_grid
 from ..problem.case import Case
+from ..problem.methods import Method
 
 CONVECTION = 0.7  # phase speed of an instability wave over the peak velocity
 PHASE = 40.0  # radians over which a wave's error builds up, at the most
-ERROR = 0.01
+ERROR = 0.005
 
 
 class Accuracy(NamedTuple):
@@ -25,7 +26,7 @@ class Accuracy(NamedTuple):
         return float(self.constant * phase * (wavenumber * np.diff(x).max() / refine) ** self.order)
 
     def refine(self, x: np.ndarray, wavenumber: float) -> int:
-        """The steps between stations that bring that error to about 1%."""
+        """The steps between stations that bring that error to about 0.5%."""
         return max(1, ceil((self.error(x, wavenumber, 1) / ERROR) ** (1 / self.order) - 0.25))
 
 
@@ -34,6 +35,30 @@ ACCURACY = {
     "bdf2": Accuracy(2, 1 / 3),
     "radau": Accuracy(5, 1 / 7200),
 }
+
+
+def scheme_of(method: Method) -> str:
+    return getattr(method, "integrator", "global")
+
+
+def choose_refine(method: Method, x: np.ndarray, wavenumber: float) -> int:
+    """The steps between stations. Radau takes one, unless that is far too few for the waves."""
+    scheme = scheme_of(method)
+    if method.refine or (scheme == "radau" and ACCURACY[scheme].error(x, wavenumber, 1) <= 0.1):
+        return method.refine or 1
+    fewest = ceil(7 / (len(x) - 1)) if scheme == "global" else 1  # for its two closures
+    return max(ACCURACY[scheme].refine(x, wavenumber), fewest)
+
+
+def step_warnings(method: Method, x: np.ndarray, wavenumber: float, refine: int) -> list[str]:
+    accuracy = ACCURACY[scheme_of(method)]
+    error, enough = accuracy.error(x, wavenumber, refine), accuracy.refine(x, wavenumber)
+    if error <= 0.03 or enough <= refine:
+        return []
+    return [
+        f"the steps in x are long for these waves, and may cost about {min(error, 1):.0%}; "
+        f"refine={enough} would mend that"
+    ]
 
 
 def dominant_wavenumber(case: Case, omega: float) -> float:

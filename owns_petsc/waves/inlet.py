@@ -72,7 +72,8 @@ def _least_damped(
     """The most amplified or least damped distinct wave of the whole spectrum."""
     if len(operator.section.lines) > 1:
         return None
-    alpha = Surveyor(operator.section).fine(station.x, parallel=True)[sign < 0]
+    waves = Surveyor(operator.section).fine(station.x, parallel=True)
+    alpha = waves.downstream if sign > 0 else waves.upstream
     scale = abs(operator.section.omega)
     # Among neutral waves, those nearest to plane sound come first.
     growth = np.round(-sign * alpha.imag / (1e-5 * scale))

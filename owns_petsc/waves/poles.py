@@ -1,25 +1,25 @@
 """The OWNS-R projection: a sum of independent shifted solves."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..operators.station import Operator, Station
+from ..operators.station import Operator, Station, transposed
 from ..parallel.linear import total
 from ..parallel.stack import MPI
+from ..parallel.timing import Timer
 from .fractions import fractions
 from .parameters import Parameters, Targets, choose_parameters
 from .projection import Demands
 from .shifted import ShiftedSystems
-from .survey import Survey
+from .survey import Survey, merged
 
 MOST_POLES = 40
 LENIENCY = 5  # the error that `r` may have at a wave, over the tolerance
-BLUR = 1e-2
 
 
 class PoleSum:
-    """Splits a state by direction of travel. Every method is collective on `team`.
+    """Splits a state by direction of travel. See `Projection`.
 
     The filter `r(alpha)` is near 1 at downstream waves and near 0 at upstream ones, and
     `1 / (alpha - pole)` acts on a state as `i (L - i pole A)^-1 A`. It is no true projection, and
@@ -28,14 +28,17 @@ class PoleSum:
     step; its norm is the error that the guard watches.
     """
 
-    def __init__(self, operator: Operator, team: MPI.Comm, demands: Demands) -> None:
+    def __init__(self, operator: Operator, team: MPI.Comm, demands: Demands, timer: Timer) -> None:
+        self._timer = timer
         self._team, self._demands = team, demands
-        self._systems = ShiftedSystems(operator, team, demands.method.solver, "poles")
+        self._operator = operator
+        self._slots: list[ShiftedSystems] = []
+        self._held: dict[int, int] = {}  # the run of poles whose factors each slot holds
         self._parameters: Parameters | None = None
 
-    def design(self, surveys: Sequence[Survey], tolerance: float) -> Parameters:
-        demands, method = self._demands, self._demands.method
-        sides = [np.concatenate(side) for side in zip(*surveys, strict=True)]
+    @staticmethod
+    def design(demands: Demands, surveys: Sequence[Survey], tolerance: float) -> Parameters:
+        method, sides = demands.method, merged(surveys)
         # A step against a wave's direction may amplify it, and the filter must undo that.
         weights = [
             np.maximum(
@@ -43,33 +46,74 @@ class PoleSum:
             )
             for alpha, way in zip(sides, (-1, 1), strict=True)
         ]
-        targets = Targets(sides, weights, demands.dominant, BLUR if len(surveys) > 1 else 1e-6)
+        exact = len(surveys) == 1 and surveys[0].exact
+        targets = Targets(sides, weights, demands.dominant, 1e-6 if exact else 1e-2)
         if method.beta_plus and method.beta_minus:
             return targets.rate(method.beta_plus[:-1], method.beta_minus)
         allowed = min(LENIENCY * tolerance, (LENIENCY * tolerance / demands.steps) ** 0.5)
-        orders = range(method.order, method.order + 1) if method.order else range(2, MOST_POLES + 1)
-        return choose_parameters(targets, allowed**2, orders, lopsided=True)
+        return choose_parameters(targets, allowed**2, demands.orders(MOST_POLES), lopsided=True)
 
     def factor(self, station: Station, parameters: Parameters) -> None:
+        """Factor as many poles as fit in memory; the others take their turns when needed."""
         if parameters is not self._parameters:
             self._fractions, self._parameters = fractions(parameters), parameters
-        self._station = station
-        self._systems.factor(station, self._fractions.poles)
+        # A line's poles make one system. A plane's are large: each system has one for each rank.
+        order, flat = parameters.order, len(self._operator.section.lines) == 1
+        size = order if flat else self._team.size
+        self._runs = [slice(first, first + size) for first in range(0, order, size)]
+        count = min(len(self._runs), max(1, (self._demands.poles_at_once or order) // size))
+        while len(self._slots) > count:
+            self._slots.pop().close()
+        while len(self._slots) < count:
+            solver = self._demands.method.solver
+            self._slots.append(ShiftedSystems(self._operator, self._team, solver, "poles"))
+        self._station, self._held = station, {}
+        for run in range(count):
+            self._factored(run)
+
+    def _factored(self, run: int) -> ShiftedSystems:
+        slot = run % len(self._slots)
+        if self._held.get(slot) != run:
+            with self._timer("factorisation"):
+                self._slots[slot].factor(self._station, self._fractions.poles[self._runs[run]])
+            self._held[slot] = run
+        return self._slots[slot]
+
+    def _turns(self) -> Iterator[tuple[ShiftedSystems, np.ndarray, np.ndarray]]:
+        """The factors and the weights of each run of poles, those in hand first."""
+        for run in sorted(range(len(self._runs)), key=lambda run: run not in self._held.values()):
+            poles = self._runs[run]
+            yield self._factored(run), self._fractions.residues[poles], self._fractions.mixed[poles]
 
     def project(self, state: np.ndarray, sign: int) -> tuple[np.ndarray, np.ndarray]:
-        station, (poles, residues, mixed) = self._station, self._fractions
-        a = 1j * station.a
-        once = self._systems.solve(np.broadcast_to(a @ state, (len(poles), *state.shape)))
-        twice = self._systems.solve(a @ once)
-        upstream = -np.tensordot(residues, once, 1)
-        defect = np.tensordot(mixed, once, 1) - np.tensordot(residues**2, twice, 1)
+        station, a = self._station, 1j * self._station.a
+        upstream, defect = np.zeros((2, *state.shape), complex)
+        for systems, residues, mixed in self._turns():
+            for batch in station.section.batches(state.shape[-1]):
+                rhs = a @ state[..., batch]
+                once = systems.solve(np.broadcast_to(rhs, (len(mixed), *rhs.shape)))
+                twice = systems.solve(a @ once)
+                upstream[..., batch] -= np.tensordot(residues, once, 1)
+                defect[..., batch] += np.tensordot(mixed, once, 1) - np.tensordot(
+                    residues**2, twice, 1
+                )
         kept = (state - upstream if sign > 0 else upstream) + defect
         error, size = (
             total(self._team, np.array([station.energy(defect), station.energy(state)])) ** 0.5
         )
-        return kept, error * np.maximum(1, self._demands.steps * error / (size + 1e-300)).clip(
-            max=3
-        )
+        # The squared loss adds up over the steps, and in a long march outgrows the error of one.
+        return kept, error * np.clip(self._demands.steps * error / (size + 1e-300), 1, 3)
+
+    def adjoint(self, state: np.ndarray, sign: int) -> np.ndarray:
+        a = -1j * transposed(self._station.a)
+        result = state * complex(sign > 0)
+        for systems, residues, mixed in self._turns():
+            once = a @ systems.solve(np.broadcast_to(state, (len(mixed), *state.shape)), True)
+            twice = a @ systems.solve(once, True)
+            result += np.tensordot((mixed + sign * residues).conj(), once, 1)
+            result -= np.tensordot(residues.conj() ** 2, twice, 1)
+        return result
 
     def close(self) -> None:
-        self._systems.close()
+        while self._slots:
+            self._slots.pop().close()

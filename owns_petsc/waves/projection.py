@@ -6,7 +6,9 @@ from typing import Protocol
 
 import numpy as np
 
-from ..operators.station import Station
+from ..operators.station import Operator, Station
+from ..parallel.stack import MPI
+from ..parallel.timing import Timer
 from ..problem.methods import OneWay
 from .parameters import Parameters
 from .survey import Survey
@@ -23,6 +25,12 @@ class Demands:
     finest: float  # the largest that the transverse grid can hold
     amplification: Callable[[np.ndarray], np.ndarray]  # of a wave, by a step downstream
     steps: int
+    poles_at_once: int | None = None  # that fit in a team's memory
+
+    def orders(self, most: int) -> range:
+        """Those to choose from."""
+        order = self.method.order
+        return range(order, order + 1) if order else range(2, most + 1)
 
     def importance(self, alpha: np.ndarray) -> np.ndarray:
         """Waves much shorter than the dominant ones carry little of a solution.
@@ -38,7 +46,12 @@ class Demands:
 class Projection(Protocol):
     """Splits the states of one station by direction of travel. Collective on its team."""
 
-    def design(self, surveys: Sequence[Survey], tolerance: float) -> Parameters:
+    def __init__(
+        self, operator: Operator, team: MPI.Comm, demands: Demands, timer: Timer
+    ) -> None: ...
+
+    @staticmethod
+    def design(demands: Demands, surveys: Sequence[Survey], tolerance: float) -> Parameters:
         """Parameters for the spectra in and between `surveys`. This alone is not collective."""
 
     def factor(self, station: Station, parameters: Parameters) -> None: ...
@@ -48,5 +61,8 @@ class Projection(Protocol):
 
         Whatever still fluid does on the spot belongs to the downstream part.
         """
+
+    def adjoint(self, state: np.ndarray, sign: int) -> np.ndarray:
+        """The conjugate transpose of `project`."""
 
     def close(self) -> None: ...

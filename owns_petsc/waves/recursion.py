@@ -4,102 +4,98 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..operators.station import Operator, Station
-from ..parallel.linear import LinearSolver, linear_solver, total
-from ..parallel.mumps import AMF, PORD, Tuning
+from ..operators.blocks import Block, BlockSystem
+from ..operators.station import Operator, Station, transposed
+from ..parallel.linear import total
 from ..parallel.stack import MPI
+from ..parallel.timing import Timer
 from .parameters import Parameters, Targets, choose_parameters
 from .projection import Demands
-from .survey import Survey
+from .survey import Survey, merged
 
 MOST_ORDER = 24
 
 
-class Recursion:
-    """Splits a state by direction of travel. Every method is collective on `team`.
+def recursion_blocks(
+    operator: Operator, station: Station, parameters: Parameters, sign: int = 1
+) -> list[Block]:
+    """The recursion for the states `chi^-N ... chi^N`, numbered from 0.
 
     With `Q(beta) = L - i beta A`, and `chi^j = phi^j - phi` for `j >= 0` and `phi^j` below that,
 
-        Q(minus_j) chi^-j    - Q(plus_j)  chi^(-j-1) = 0
-        Q(plus_j)  chi^j     - Q(minus_j) chi^(j+1)  = i (plus_j - minus_j) A phi
+        Q(plus_j) chi^(-j-1) - Q(minus_j) chi^-j    = 0
+        Q(plus_j) chi^j      - Q(minus_j) chi^(j+1) = i (plus_j - minus_j) A phi
 
-    for `j = 0 ... order - 1`, and `-chi^0` is the upstream part of `phi`. Only `A phi` enters, so
+    for `j = 0 ... N - 1`, and `-chi^0` is the upstream part of `phi`. Only `A phi` enters, so
     whatever a forcing adds to the zero characteristics passes through untouched.
 
-    One more block of rows closes the system. Each characteristic takes the condition that its
-    sign calls for: `phi^-N = 0` if positive, `phi^N = 0` if negative and `L chi = 0` if zero. All
-    three are in the pattern, so a split that changes along x changes only values.
+    The last rows close the system. Each characteristic takes the condition that its sign calls
+    for: `phi^-N = 0` if positive, `phi^N = 0` if negative and `L chi = 0` if zero. All three are in
+    the pattern, so a split that changes along x changes only values. `sign=-1` is the mirror image.
     """
+    plus, minus = (parameters.plus, parameters.minus)[::sign]
+    last = 2 * parameters.order
+    blocks = [
+        Block(last, 0, local=station.selector(sign)),
+        Block(last, last, local=station.selector(-sign)),
+        Block(last, last, station.entries, station.selector(0)),
+    ]
+    for j in range(parameters.order):
+        left, right = operator.shifted(station, plus[j]), -operator.shifted(station, minus[j])
+        for row in parameters.order - 1 - j, parameters.order + j:
+            blocks += [Block(row, row, left), Block(row, row + 1, right)]
+    return blocks
 
-    def __init__(self, operator: Operator, team: MPI.Comm, demands: Demands) -> None:
-        self._operator, self._team, self._demands = operator, team, demands
-        self._solver: LinearSolver | None = None
-        self._levels = 0
 
-    def design(self, surveys: Sequence[Survey], tolerance: float) -> Parameters:
-        demands, method = self._demands, self._demands.method
-        sides = [np.concatenate(side) for side in zip(*surveys, strict=True)]
+class Recursion:
+    """Splits a state by direction of travel. See `Projection`."""
+
+    def __init__(self, operator: Operator, team: MPI.Comm, demands: Demands, timer: Timer) -> None:
+        self._timer = timer
+        self._operator, self._team = operator, team
+        self._system = BlockSystem(operator, team, demands.method.solver, "recursion", long=True)
+
+    @staticmethod
+    def design(demands: Demands, surveys: Sequence[Survey], tolerance: float) -> Parameters:
+        method = demands.method
+        sides = merged(surveys)
         weights = [demands.importance(alpha) for alpha in sides]
-        blur = 1e-3 if len(surveys) > 1 and not method.order else 1e-12
-        targets = Targets(sides, weights, demands.dominant, blur)
+        exact = len(surveys) == 1 and surveys[0].exact
+        targets = Targets(sides, weights, demands.dominant, 1e-12 if exact else 1e-3)
         if method.beta_plus and method.beta_minus:
             return targets.rate(method.beta_plus, method.beta_minus)
-        orders = range(method.order, method.order + 1) if method.order else range(1, MOST_ORDER + 1)
-        return choose_parameters(targets, tolerance, orders)
-
-    def _lay_out(self, levels: int) -> LinearSolver:
-        self.close()
-        operator, self._levels = self._operator, levels
-        last, links = levels - 1, np.arange(levels - 1)[:, None]
-        pattern, block = (operator.rows, operator.columns), operator.block_pattern()
-        parts = [
-            (pattern, links, links),
-            (pattern, links, links + 1),
-            (block, last, 0),
-            (block, last, last),
-            (operator.mixed_pattern(), last, last),
-        ]
-        rows = np.concatenate([self._index(p[0], level) for p, level, _ in parts])
-        columns = np.concatenate([self._index(p[1], level) for p, _, level in parts])
-        size, kind = levels * operator.size, self._demands.method.solver
-        # The long chain of levels loses digits at the usual pivot threshold.
-        tuning = Tuning(AMF if len(operator.section.lines) == 1 else PORD, operator.width, 0.1)
-        return linear_solver(kind, "recursion", self._team, size, rows, columns, tuning)
-
-    def _index(self, unknown: np.ndarray, level: np.ndarray | int) -> np.ndarray:
-        """The levels of a point are numbered together, so a rank's rows stay in one run."""
-        width = self._operator.width
-        return ((unknown // width * self._levels + level) * width + unknown % width).ravel()
+        return choose_parameters(targets, tolerance, demands.orders(MOST_ORDER))
 
     def factor(self, station: Station, parameters: Parameters) -> None:
-        operator = self._operator
         self._station, self._parameters = station, parameters
-        if self._solver is None or self._levels != 2 * parameters.order + 1:
-            self._solver = self._lay_out(2 * parameters.order + 1)
-        plus, minus = (
-            [operator.shifted(station, beta) for beta in betas]
-            for betas in (parameters.plus, parameters.minus)
-        )
-        values = [
-            *plus[::-1],
-            *plus,
-            *(-entries for entries in (*minus[::-1], *minus)),
-            station.selector(1).ravel(),
-            station.selector(-1).ravel(),
-            operator.mixed(station.selector(0), station.entries),
-        ]
-        self._solver.factor(np.concatenate(values))
+        self._gaps = 1j * (parameters.plus - parameters.minus)
+        with self._timer("factorisation"):
+            self._system.factor(recursion_blocks(self._operator, station, parameters))
 
     def project(self, state: np.ndarray, sign: int) -> tuple[np.ndarray, np.ndarray]:
-        assert self._solver is not None, "factor() comes first"
-        station, parameters, order = self._station, self._parameters, self._parameters.order
-        rhs = np.zeros((len(state), self._levels, *state.shape[1:]), complex)
-        gaps = 1j * (parameters.plus - parameters.minus)
-        rhs[:, order:-1] = gaps[:, None, None] * (station.a @ state)[:, None]
-        rhs[:, -1] = -station.selector(-1) @ state
-        chi = self._solver.solve(rhs.reshape(-1, state.shape[-1])).reshape(rhs.shape)
-        kept = state + chi[:, order] if sign > 0 else -chi[:, order]
-        return kept, self._error(chi[:, 0], chi[:, order], chi[:, -1], state)
+        batches = self._operator.section.batches(state.shape[-1])
+        kept, errors = zip(
+            *(self._project(state[..., batch], sign) for batch in batches), strict=True
+        )
+        return np.concatenate(kept, axis=-1), np.concatenate(errors)
+
+    def _project(self, state: np.ndarray, sign: int) -> tuple[np.ndarray, np.ndarray]:
+        station, order = self._station, self._parameters.order
+        rhs = np.zeros((2 * order + 1, *state.shape), complex)
+        rhs[order:-1] = np.multiply.outer(self._gaps, station.a @ state)
+        rhs[-1] = -station.selector(-1) @ state
+        chi = self._system.solve(rhs)
+        kept = state + chi[order] if sign > 0 else -chi[order]
+        return kept, self._error(chi[0], chi[order], chi[-1], state)
+
+    def adjoint(self, state: np.ndarray, sign: int) -> np.ndarray:
+        station, order = self._station, self._parameters.order
+        rhs = np.zeros((2 * order + 1, *state.shape), complex)
+        rhs[order] = state
+        dual = self._system.solve(rhs, adjoint=True)
+        middle = transposed(station.a) @ np.tensordot(self._gaps.conj(), dual[order:-1], 1)
+        middle -= transposed(station.selector(-1)) @ dual[-1]
+        return state + middle if sign > 0 else -middle
 
     def _error(
         self, first: np.ndarray, middle: np.ndarray, last: np.ndarray, state: np.ndarray
@@ -109,21 +105,13 @@ class Recursion:
         The ends also show the F of the waves at hand. Where that is worse than the parameters
         promise, these waves were not surveyed, and those they leak into are taken to be as bad.
         """
+        station, parameters = self._station, self._parameters
         parts = first, middle, middle + state, last + state
-        squares = [self._station.energy(part, moving=True) for part in parts]
-        low, upstream, downstream, high, whole = (
-            total(self._team, np.array([*squares, self._station.energy(state)])) ** 0.5
-        )
-        largest, smallest = self._parameters.largest, self._parameters.smallest
+        squares = [*(station.energy(part, moving=True) for part in parts), station.energy(state)]
+        low, upstream, downstream, high, whole = total(self._team, np.array(squares)) ** 0.5
         size = np.maximum(np.hypot(upstream, downstream), whole) + 1e-300
-        low, high = low * smallest / size, high / largest / size  # at most 1, by design
-        return (
-            self._parameters.ratio
-            * size
-            * np.hypot(low * np.maximum(low, 1), high * np.maximum(high, 1))
-        )
+        ends = np.array([low * parameters.smallest, high / parameters.largest]) / size
+        return parameters.ratio * size * np.hypot(*(ends * np.maximum(ends, 1)))
 
     def close(self) -> None:
-        if self._solver is not None:
-            self._solver.close()
-            self._solver = None
+        self._system.close()

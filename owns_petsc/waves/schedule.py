@@ -1,12 +1,92 @@
-"""Where along x the spectrum is surveyed."""
+"""Which projection serves each position along a march, and with which parameters."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from ..operators.mean import mean_on_grid
+from ..operators.station import Operator
+from ..parallel.failure import spread, together
+from ..parallel.layout import Group
 from ..problem.case import Case
+from ..problem.methods import OWNSR
+from .parameters import Parameters
+from .poles import PoleSum
+from .projection import Demands, Projection
+from .recursion import Recursion
+from .sketch import Sketcher
+from .survey import Survey, Surveyor
 
 CHANGE = 0.15  # of the mean between two surveys, relative to its range
 MOST_SURVEYS = 24
+
+
+class Choice(NamedTuple):
+    kind: type[Projection]
+    parameters: Parameters
+    rung: int = 0  # how many repairs led to it
+
+
+class Repair(NamedTuple):
+    """One rung of the ladder that a station climbs until its projection is accurate."""
+
+    description: str
+    fine: bool  # whether the survey is the costly one
+    tightening: float  # of the tolerance
+    kind: type[Projection] | None = None
+
+
+REPAIRS = (
+    Repair("new parameters", False, 2),
+    Repair("new parameters from a full survey", True, 3),
+    Repair("a higher order", True, 100),
+    Repair("the coupled recursion", True, 10, Recursion),
+)
+
+
+class Schedule:
+    """Surveys the flow, and designs parameters for each stretch between two surveys. Collective."""
+
+    def __init__(self, operator: Operator, group: Group, demands: Demands) -> None:
+        method, section = demands.method, operator.section
+        self.demands, self._team = demands, group.team
+        self._kind: type[Projection] = PoleSum if isinstance(method, OWNSR) else Recursion
+        flat = len(section.lines) == 1
+        self._surveyor = Surveyor(section) if flat else Sketcher(operator, group.team)
+        self._surveyed: dict[tuple[float, bool], Survey] = {}
+        self._repairs = REPAIRS[: 0 if method.beta_plus else 2 if method.order else 3]
+        if self._kind is PoleSum and flat and len(self._repairs) == 3:
+            self._repairs = REPAIRS
+        self.positions = survey_positions(section.case)
+        # A line is surveyed by one rank, and a plane by one team.
+        with together(group.comm):
+            surveys = spread(
+                group.comm if flat else group.pipeline,
+                len(self.positions),
+                lambda i: self._surveyor.rough(self.positions[i]),
+            )
+        self.parameters = spread(
+            group.comm,
+            max(len(surveys) - 1, 1),
+            lambda i: self._kind.design(demands, surveys[i : i + 2], method.tolerance),
+        )
+
+    def choice(self, x: float) -> Choice:
+        return Choice(self._kind, self.parameters[int(np.searchsorted(self.positions[1:-1], x))])
+
+    def repaired(self, x: float, failed: Choice) -> Choice | None:
+        """The next choice to try at `x`, from its own spectrum. Collective on the team."""
+        if failed.rung == len(self._repairs):
+            return None
+        repair = self._repairs[failed.rung]
+        key = x if len(self.positions) > 1 else self.positions[0], repair.fine
+        if key not in self._surveyed:
+            survey = self._surveyor.fine if repair.fine else self._surveyor.rough
+            self._surveyed = {k: v for k, v in self._surveyed.items() if k[0] == key[0]}
+            self._surveyed[key] = survey(key[0])
+        kind, tolerance = repair.kind or self._kind, self.demands.method.tolerance
+        parameters = kind.design(self.demands, [self._surveyed[key]], tolerance / repair.tightening)
+        return Choice(kind, parameters, failed.rung + 1)
 
 
 def survey_positions(case: Case) -> np.ndarray:
@@ -28,8 +108,3 @@ def survey_positions(case: Case) -> np.ndarray:
     path += CHANGE * np.linspace(0, 1, len(x))
     count = min(int(path[-1] / CHANGE + 1.5), MOST_SURVEYS)
     return np.interp(np.linspace(0, path[-1], count), path, x)
-
-
-def stretch_of(positions: np.ndarray, x: float) -> int:
-    """The number of the stretch between two surveys in which `x` lies."""
-    return int(np.searchsorted(positions[1:-1], x))

@@ -29,10 +29,10 @@ class ShiftedSystems:
         values[:, operator.a_entries] -= np.outer(1j * shifts, operator.a_values(station.a))
         self._solver.factor(values.ravel())
 
-    def solve(self, rhs: np.ndarray) -> np.ndarray:
+    def solve(self, rhs: np.ndarray, adjoint: bool = False) -> np.ndarray:
         """The solution for each shift, given a state for each: `(shifts, *state.shape)`."""
         assert self._solver is not None, "factor() comes first"
-        return self._solver.solve(rhs.reshape(-1, rhs.shape[-1])).reshape(rhs.shape)
+        return self._solver.solve(rhs.reshape(-1, rhs.shape[-1]), adjoint).reshape(rhs.shape)
 
     def _lay_out(self, count: int) -> LinearSolver:
         """A rank's rows are numbered block by block."""

@@ -1,5 +1,6 @@
 """The whole spectrum of a station, labelled by direction of travel."""
 
+from collections.abc import Sequence
 from contextlib import closing, suppress
 from dataclasses import replace
 from functools import cached_property
@@ -27,6 +28,12 @@ class Survey(NamedTuple):
 
     downstream: np.ndarray
     upstream: np.ndarray
+    exact: bool = False  # whether they are all of them, on the section's own grid
+
+
+def merged(surveys: Sequence[Survey]) -> list[np.ndarray]:
+    """The downstream and the upstream eigenvalues of all the `surveys`."""
+    return [np.concatenate([survey[side] for survey in surveys]) for side in (0, 1)]
 
 
 class Surveyor:
@@ -37,13 +44,16 @@ class Surveyor:
 
     def rough(self, x: float) -> Survey:
         """The spectrum on a coarse grid, which has the same branches at a fraction of the cost."""
+        if self._section.size <= 1.3 * (ROUGH_POINTS + ROUGH_LAYER):
+            return self.fine(x)
         with suppress(InputError, SolverError):  # too coarse for this flow, or this stretching
             return survey(self._rough, self._rough.station(x))
         return self.fine(x)
 
     def fine(self, x: float, parallel: bool = False) -> Survey:
         """The spectrum on the section's own grid, unless that is very large."""
-        return survey(self._fine, self._fine.station(x, parallel))
+        found = survey(self._fine, self._fine.station(x, parallel))
+        return found._replace(exact=self._fine.section.size == self._section.size)
 
     @cached_property
     def _rough(self) -> Operator:

@@ -68,7 +68,7 @@ def test_bad_input_is_printed_once(here):
 
 FAILING = """
 from mpi4py import MPI
-import owns_petsc.solvers.march as march
+from owns_petsc.solvers.steppers import Stepper
 when = owns.parameter("when", "")
 guilty = MPI.COMM_WORLD.rank == 1
 
@@ -83,7 +83,7 @@ def broken(*arguments):
 if guilty and when == "set-up":
     broken()
 if guilty and when == "march":
-    march.Stepper.advance = broken
+    Stepper.advance = broken
 case = helpers.duct(analysis=owns.Response(owns.Forcing(p=forcing)), method=owns.OWNSP(refine=3))
 """
 

@@ -1,0 +1,142 @@
+"""How a case is laid on the ranks and their memory."""
+
+from dataclasses import dataclass, field, replace
+from math import ceil
+
+from ..operators.section import Section
+from ..parallel.layout import Layout, choose_layout
+from ..parallel.memory import GB
+from ..problem.analyses import Response, Spectrum
+from ..problem.case import Case
+from ..problem.errors import InputError, check_above, check_count
+from ..problem.fields import VARIABLES, W, is_zero
+from ..problem.methods import OWNSR, Global
+from ..solvers.base import Progress
+from ..solvers.costs import PROCESS, USUAL_POLES, Cost, method_cost, shifted_cost
+from ..solvers.resolution import choose_refine, dominant_wavenumber
+from ..waves.schedule import survey_positions
+
+COMFORT = 1.2 * GB  # of factors on a rank, beyond which poles are shared out or take turns
+
+
+@dataclass(frozen=True)
+class Options:
+    """The user's overrides, and who hears of the run's progress. `memory` is in GB for a rank."""
+
+    groups: int | None = None
+    ranks_per_station: int | None = None
+    memory: float | None = None
+    progress: Progress = field(default_factory=Progress)
+
+    def __post_init__(self) -> None:
+        for option, value in (
+            ("--groups", self.groups),
+            ("--ranks-per-station", self.ranks_per_station),
+        ):
+            if value is not None:
+                check_count(option, value)
+        if self.memory is not None:
+            check_above("--memory", self.memory)
+
+
+@dataclass(frozen=True)
+class Plan:
+    layout: Layout
+    cost: Cost  # of one step of the costliest pair, or of its global solve
+    steps: int  # that need a factorisation
+    needed: float  # bytes on a rank
+    allowed: float
+    poles_at_once: int | None = None
+
+    def seconds(self, pairs: int, rate: float, is_global: bool) -> float:
+        """A model of the run's time, on cores that multiply matrices at `rate`."""
+        teams, team = min(self.layout.teams), self.layout.ranks_per_station
+        work = self.cost.seconds(rate) * self.steps
+        speed = (teams * team) ** 0.7 if is_global else team**0.8 / (1 / teams + 0.12)
+        return ceil(pairs / len(self.layout.teams)) * work / speed
+
+
+def variables_needed(case: Case, wavenumber: float) -> list[int]:
+    """All five, or all but `w` where nothing can set it in motion."""
+    analysis = case.analysis
+    if isinstance(analysis, Response) and not wavenumber and len(case.domain.directions) == 1:
+        parts = (case.mean, *analysis.forcings, analysis.inlet)
+        if all(is_zero(getattr(part, "w", 0)) for part in parts):
+            return [variable for variable in range(len(VARIABLES)) if variable != W]
+    return list(range(len(VARIABLES)))
+
+
+def costliest_section(case: Case) -> Section:
+    omega, wavenumber = (max(values, key=abs) for values in zip(*case.pairs, strict=True))
+    return Section(case, omega, wavenumber, variables_needed(case, wavenumber))
+
+
+def make_plan(case: Case, ranks: int, pairs: int, memory: float, options: Options) -> Plan:
+    """The quickest layout of `pairs` pairs on `ranks` ranks that have `memory` bytes each."""
+    section = costliest_section(case)
+    method, x, room = case.method, case.domain.x, max(0.9 * memory - PROCESS, 1)
+    team = options.ranks_per_station
+    if method.solver == "banded" and (team or 1) > 1:
+        raise InputError('solver="banded" cannot share a station among ranks; use "mumps"')
+    most = 1 if method.solver == "banded" else max(ranks // (options.groups or 1), 1)
+    single = shifted_cost(section, method.solver)
+    if isinstance(case.analysis, Spectrum):
+        team = team or min(
+            most, max(ranks // pairs, ceil(single.memory / room)) if len(section.lines) > 1 else 1
+        )
+        layout = choose_layout(ranks, pairs, options.groups, team, most_teams=1)
+        return Plan(
+            layout, single, 10 * case.analysis.count, PROCESS + single.memory / team, memory
+        )
+    steps = (len(x) - 1) * choose_refine(method, x, dominant_wavenumber(case, section.omega))
+    cost = method_cost(method, section, steps)
+    if isinstance(method, Global):
+        # Each group holds a whole factorisation, so there are only as many as fit with ease.
+        fitting = max(1, int(0.7 * ranks * room / cost.memory))
+        layout = choose_layout(
+            ranks, pairs, options.groups, team, fitting, 1 if most == 1 else None
+        )
+        sharing = min(layout.teams) * layout.ranks_per_station
+        return Plan(layout, cost, 1, PROCESS + cost.memory / sharing, memory)
+    ways = 1 + (getattr(case.analysis, "direction", "") == "both")
+    varies = len(survey_positions(case)) > 1
+    held, at_once = cost.memory, None
+    if isinstance(method, OWNSR) and len(section.lines) > 1:
+        # Poles that take turns cost no more, unless their factors could have been used again.
+        budget, poles = min(room, COMFORT) if varies else room, method.order or USUAL_POLES
+        fixed = cost.memory - poles * single.memory
+        fitting = [(budget * size - fixed) // single.memory for size in range(most + 1)]
+        # Those that take turns cannot be factored ahead, and must not hold the pipeline up.
+        late = [
+            (poles - count) / poles * (most // max(size, 1) - 1)
+            for size, count in enumerate(fitting)
+        ]
+        team = team or next((n for n in range(1, most) if fitting[n] >= n and late[n] <= 0.7), most)
+        at_once = max(team, int((budget * team - fixed) / single.memory))
+        held = fixed + min(at_once, poles) * single.memory
+    team = team or min(most, ceil(held / room))
+    layout = choose_layout(ranks, pairs, options.groups, team)
+    return Plan(layout, cost, ways * (steps + 1), PROCESS + held / team, memory, at_once)
+
+
+def refuse_if_too_large(case: Case, plan: Plan, pairs: int) -> None:
+    """Raise an error that says what would fit instead."""
+    if plan.needed <= plan.allowed:
+        return
+    ranks, remedies = plan.layout.ranks, []
+    for name, method in (
+        (f"{case.method.name} without --groups or --ranks-per-station", case.method),
+        ("--method owns-r", OWNSR()),
+    ):
+        other = make_plan(replace(case, method=method), ranks, pairs, plan.allowed, Options())
+        if other.needed <= other.allowed:
+            remedies.append(f"{name} would need {other.needed / GB:.2g} GB a rank")
+            break
+    if case.method.solver == "mumps" and plan.allowed > 2 * PROCESS:
+        more = ceil((plan.needed - PROCESS) * ranks / (0.9 * plan.allowed - PROCESS))
+        remedies.append(f"about {more} ranks with this much memory each would hold it")
+    raise InputError(
+        f"{case.method.name} would need about {plan.needed / GB:.3g} GB of memory on each of "
+        f"{ranks} rank{'s' * (ranks > 1)}, and there is {plan.allowed / GB:.3g} GB (--memory "
+        f"overrides that figure); {', or '.join(remedies) or 'use a coarser grid'}"
+    )

@@ -1,0 +1,48 @@
+"""Whether the grid of a case resolves its waves and its mean flow."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..operators.mean import mean_on_grid
+from ..problem.case import Case
+from ..solvers.resolution import dominant_wavenumber
+
+FEWEST_A_WAVELENGTH, FEWEST_A_LAYER = 6, 3
+
+
+class Review(NamedTuple):
+    """Each figure is the least anywhere in the domain, at the highest frequency."""
+
+    stations_a_wavelength: float
+    points_a_wavelength: float  # of sound, across the stream
+    points_a_layer: float  # in one vorticity thickness; infinite without shear
+    thinnest_at: float
+
+    @property
+    def warnings(self) -> list[str]:
+        found = []
+        if self.points_a_wavelength < FEWEST_A_WAVELENGTH:
+            found.append(
+                f"the widest transverse spacing leaves {self.points_a_wavelength:.1f} points a "
+                f"wavelength of sound; oblique waves need {FEWEST_A_WAVELENGTH} or more"
+            )
+        if self.points_a_layer < FEWEST_A_LAYER:
+            found.append(
+                f"the shear layer at x = {self.thinnest_at:.4g} is only {self.points_a_layer:.1f} "
+                f"points thick; it needs {FEWEST_A_LAYER} or more, so cluster the grid there"
+            )
+        return found
+
+
+def review(case: Case, omega: float) -> Review:
+    domain, slowest, layers = case.domain, np.inf, []
+    for x in np.unique(np.percentile(domain.x, np.linspace(0, 100, 9), method="nearest")):
+        u, density, pressure = mean_on_grid(case, np.array([x]), "u", "density", "pressure")
+        slowest = min(slowest, np.sqrt(case.gas.gamma * pressure / density).min())
+        jump = max(np.abs(np.diff(u, axis=axis)).max() for axis in range(1, u.ndim))
+        sheared = np.ptp(u) > 1e-3 * np.abs(u).max()
+        layers.append((np.ptp(u) / jump if sheared else np.inf, x))
+    widest = max(np.diff(direction.points).max() for direction in domain.directions)
+    along = np.diff(domain.x).max(initial=1e-300) * dominant_wavenumber(case, omega)
+    return Review(2 * np.pi / along, 2 * np.pi * slowest / abs(omega) / widest, *min(layers))

@@ -1,0 +1,140 @@
+"""Run a case on several numbers of ranks; write a table, a CSV file and a plot of the times.
+
+With --collect it runs nothing, and reads the output directories of runs made by a batch system.
+"""
+
+import argparse
+import csv
+import subprocess
+from pathlib import Path
+from typing import NamedTuple
+
+from ..files.casefile import read_case
+from ..files.results import read_result, result_files
+from ..parallel.environment import launcher_size
+from ..problem.errors import InputError, SolverError, suggest
+from ..problem.pieces import PHASES
+from .cases import add_case_options, add_layout_options, overrides
+from .launcher import launch_command, launch_environment
+
+
+class Row(NamedTuple):
+    ranks: int
+    seconds: float
+    phases: list[float]  # the mean over the ranks
+    memory: float  # the peak of any rank, in GB
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_case_options(parser, optional=True)
+    add_layout_options(parser)
+    add = parser.add_argument
+    add("--ranks", default="1,2", metavar="1,2,4", help="the numbers of ranks")
+    add(
+        "--weak",
+        nargs="?",
+        const="",
+        metavar="NAME",
+        help="grow the work with the ranks: this parameter of the case, or else the steps in x",
+    )
+    add("--collect", nargs="+", type=Path, metavar="DIR", help="read these finished runs instead")
+    add("--output", type=Path, metavar="DIR", help="default: results/<case name>-scaling")
+    add("--timeout", type=float, default=86400, metavar="S", help="seconds allowed for each run")
+
+
+def execute(options: argparse.Namespace) -> None:
+    from .pictures import draw_scaling
+
+    if launcher_size():
+        raise InputError("scale starts the launcher itself; run it without mpirun")
+    if options.case is None and not options.collect:
+        raise InputError("scale needs a CASE to run, or --collect with finished runs")
+    folder = (
+        options.output
+        or Path("results") / f"{options.case.stem if options.case else 'collected'}-scaling"
+    )
+    rows = sorted(map(_read, options.collect or _run_all(options, folder)))
+    first, weak = rows[0], options.weak is not None
+    header = ["ranks", "seconds", "speed-up", "efficiency", *PHASES, "GB a rank"]
+    table = []
+    for row in rows:
+        speed = first.seconds / row.seconds * (row.ranks / first.ranks if weak else 1)
+        table.append(
+            [
+                row.ranks,
+                row.seconds,
+                speed,
+                speed * first.ranks / row.ranks,
+                *row.phases,
+                row.memory,
+            ]
+        )
+    print(f"{'weak' if weak else 'strong'} scaling; seconds leave out the start of Python and MPI")
+    print("  ".join(f"{name:>7}" for name in header))
+    for line in table:
+        cells = zip(line, header, strict=True)
+        print(
+            "  ".join(
+                f"{v:{max(len(name), 7)}.{0 if name == 'ranks' else 2}f}" for v, name in cells
+            )
+        )
+    print(draw_scaling(header, table, weak, folder / "scaling.png"))
+    with open(folder / "scaling.csv", "w", newline="") as file:
+        csv.writer(file).writerows([header, *table])
+    print(folder / "scaling.csv")
+
+
+def _run_all(options: argparse.Namespace, folder: Path) -> list[Path]:
+    words = options.ranks.split(",")
+    if not all(word.strip().isdigit() and int(word) for word in words):
+        raise InputError(f"--ranks is {options.ranks!r}; it must be whole numbers such as 1,2,4")
+    counts = sorted(set(map(int, words)))
+    case, origin = read_case(options.case, overrides(options))
+    if options.weak and not isinstance(origin.parameters.get(options.weak), (int, float)):
+        raise InputError(
+            f"--weak {options.weak}: no such numeric parameter; "
+            f"{suggest(options.weak, origin.parameters)}"
+        )
+    common = ["-m", "owns_petsc", "run", str(options.case), "--overwrite", "--no-plot"]
+    for name in "method", "solver", "refine", "groups", "ranks_per_station", "memory":
+        if (value := getattr(options, name)) is not None:
+            common += [f"--{name.replace('_', '-')}", str(value)]
+    common += [f"--set={setting}" for setting in options.set]
+    for ranks in counts:
+        words, factor = ["--output", str(folder / f"ranks_{ranks}")], ranks / counts[0]
+        if options.weak:
+            base = origin.parameters[options.weak]
+            words += [f"--set={options.weak}={type(base)(base * factor)}"]
+        elif options.weak is not None:
+            words += ["--refine", str(round((options.refine or case.method.refine or 1) * factor))]
+        print(f"running on {ranks} rank{'s' * (ranks > 1)}", flush=True)
+        _run([*launch_command(ranks), *common, *words, *options.petsc], options.timeout)
+    return [folder / f"ranks_{ranks}" for ranks in counts]
+
+
+def _run(command: list[str], timeout: float) -> None:
+    pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE}
+    with subprocess.Popen(command, env=launch_environment(), text=True, **pipes) as process:  # type: ignore[call-overload]
+        try:
+            message = process.communicate(timeout=timeout)[1]
+        except subprocess.TimeoutExpired:
+            process.terminate()  # the launcher passes this on to its ranks
+            raise SolverError(f"a run took longer than --timeout {timeout:g}") from None
+    if process.returncode:
+        kind = InputError if process.returncode == 2 else SolverError
+        raise kind(f"a run failed:\n{message.strip().removeprefix('error: ')}")
+
+
+def _read(directory: Path) -> Row:
+    results = [read_result(path) for path in result_files(directory).values()]
+    if not results or len(results) < results[0].case["pairs"]:
+        raise InputError(f"{directory} does not hold a finished run")
+    if len({result.timings["run_started"] for result in results}) > 1:
+        raise InputError(f"{directory} was finished over several jobs, so it has no one time")
+    ranks = results[0].settings["ranks"]
+    phases = [
+        sum(r.timings[phase] * r.settings["group_ranks"] for r in results) / ranks
+        for phase in PHASES
+    ]
+    seconds = max(result.timings["run_elapsed"] for result in results)
+    return Row(ranks, seconds, phases, max(r.diagnostics["peak_memory"] for r in results) / 1e9)

@@ -1,0 +1,92 @@
+"""One step of a march with its projection, and the factors that are kept between sweeps."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..operators.station import Operator, Station
+from ..parallel.linear import total
+from ..problem.errors import SolverError
+from ..waves.guard import GuardedProjection, Report
+from ..waves.schedule import Choice, Schedule
+from .base import Task
+from .integrators import Step
+from .split_stepper import SplitStepper
+from .steppers import Starter, Stepper
+
+
+class Baton(NamedTuple):
+    """What one step hands to the next."""
+
+    history: tuple[np.ndarray, ...]  # the latest states, oldest first
+    scale: np.ndarray  # the largest norm so far, of each column
+
+
+class Leg:
+    """The factors of one step. Every method is collective on the task's team."""
+
+    def __init__(self, task: Task, operator: Operator, schedule: Schedule) -> None:
+        self._task, self._operator = task, operator
+        self._projection = GuardedProjection(operator, task.group.team, schedule, task.timer)
+        self._stepper: Stepper | None = None
+
+    @property
+    def choice(self) -> Choice:
+        return self._projection.choice
+
+    def prepare(
+        self, step: Step, stations: Sequence[Station], choice: Choice, length: float
+    ) -> None:
+        """Factor for a step of this signed `length`; the first job of a march has length 0."""
+        task, kind = self._task, self._stepper_kind(length)
+        if self._stepper is None or type(self._stepper) is not kind:
+            if self._stepper is not None:
+                self._stepper.close()
+            self._stepper = kind(self._operator, task.group.team, task.case.method.solver)
+        self._station, self._length = stations[-1], length
+        with task.timer("factorisation"):
+            self._stepper.prepare(step, stations, choice.parameters)
+        self._projection.prepare(stations[-1], choice)
+
+    def _stepper_kind(self, length: float) -> type[Stepper]:
+        if not length:
+            return Starter
+        return Stepper if len(self._operator.section.lines) == 1 else SplitStepper
+
+    def advance(
+        self, baton: Baton, forcing: np.ndarray | None, sign: int, guard: bool
+    ) -> tuple[Baton, Report]:
+        """Step and project. `forcing` has one state for each stage."""
+        assert self._stepper is not None, "prepare() comes first"
+        with self._task.timer("solves"):
+            scale, state = baton.scale, np.empty_like(baton.history[-1])
+            for batch in self._operator.section.batches(state.shape[-1]):
+                history = [past[..., batch] for past in baton.history]
+                state[..., batch] = self._stepper.advance(
+                    history, None if forcing is None else forcing[..., batch]
+                )
+            if not self._length:
+                scale = self._norm(state)
+            elif forcing is not None:  # what the forcing alone could have added
+                reach = min(abs(self._length), 1 / abs(self._task.omega))
+                scale = np.max([scale, *(reach * self._norm(stage) for stage in forcing)], axis=0)
+        state, report = self._projection.project(state, sign, scale, guard)
+        scale = np.maximum(scale, self._norm(state))
+        if not (scale < 1e140).all():
+            raise SolverError("the march has diverged; refine the transverse grid or add viscosity")
+        return Baton((baton.history[-1], state), scale), report
+
+    def retreat(self, state: np.ndarray, sign: int) -> tuple[np.ndarray, np.ndarray]:
+        """The adjoint of `advance`: what goes to the states of the history, and to the forcing."""
+        assert self._stepper is not None, "prepare() comes first"
+        with self._task.timer("solves"):
+            return self._stepper.retreat(self._projection.adjoint(state, sign))
+
+    def _norm(self, state: np.ndarray) -> np.ndarray:
+        return total(self._task.group.team, self._station.energy(state)) ** 0.5
+
+    def close(self) -> None:
+        self._projection.close()
+        if self._stepper is not None:
+            self._stepper.close()

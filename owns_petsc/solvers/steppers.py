@@ -1,0 +1,94 @@
+"""Steps of the unprojected equations `A dq/dx = L q + f`. All is collective on a team."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..operators.blocks import Block, BlockSystem
+from ..operators.station import Operator, Station, transposed
+from ..parallel.stack import MPI
+from ..waves.parameters import Parameters
+from .integrators import Step
+
+
+class Stepper:
+    """Solves for all the stages of a step at once."""
+
+    _step: Step
+
+    def __init__(self, operator: Operator, team: MPI.Comm, solver: str) -> None:
+        self._operator, self._team = operator, team
+        self._system = BlockSystem(operator, team, solver, "step")
+        self._stations: Sequence[Station] = ()
+
+    def prepare(self, step: Step, stations: Sequence[Station], parameters: Parameters) -> None:
+        """Factor for `step`, whose stages have these `stations`. Equal factors are kept."""
+        unchanged = (
+            bool(self._stations)
+            and step.same_as(self._step)
+            and self._serves(parameters)
+            and all(new.same_as(old) for new, old in zip(stations, self._stations, strict=True))
+        )
+        self._step, self._parameters = step, parameters
+        if not all(self._team.allgather(unchanged)):
+            self._stations = ()
+            self._factor(stations)
+        self._stations = stations
+
+    def advance(self, history: Sequence[np.ndarray], forcing: np.ndarray | None) -> np.ndarray:
+        """The new state. `forcing` has one state for each stage."""
+        rhs = -np.array([station.a for station in self._stations]) @ self._past_slopes(history)
+        return self._solve(rhs if forcing is None else rhs + forcing, False)[-1].copy()
+
+    def retreat(self, state: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The adjoint of `advance`: what goes to the states of the history, and to the forcing."""
+        rhs = np.zeros((len(self._stations), *state.shape), complex)
+        rhs[-1] = state
+        dual = self._solve(rhs, True)
+        a = transposed(np.array([station.a for station in self._stations]))
+        return -np.tensordot(self._step.past.T, a @ dual, 1), dual
+
+    def _past_slopes(self, history: Sequence[np.ndarray]) -> np.ndarray:
+        past = self._step.past
+        return np.tensordot(past, history[-past.shape[1] :], 1)
+
+    def _serves(self, parameters: Parameters) -> bool:
+        """Whether the factors in hand are right for these recursion parameters."""
+        return True
+
+    def _blocks(self, stations: Sequence[Station]) -> list[Block]:
+        return [
+            Block(i, i, -self._operator.shifted(station, -1j * weight))
+            if i == j
+            else Block(i, j, local=weight * station.a)
+            for i, station in enumerate(stations)
+            for j, weight in enumerate(self._step.weights[i])
+        ]
+
+    def _factor(self, stations: Sequence[Station]) -> None:
+        self._system.factor(self._blocks(stations))
+
+    def _solve(self, rhs: np.ndarray, adjoint: bool) -> np.ndarray:
+        return self._system.solve(rhs, adjoint)
+
+    def close(self) -> None:
+        self._system.close()
+
+
+class Starter(Stepper):
+    """The first state: the inlet's, with the zero characteristics that the equations dictate."""
+
+    def _factor(self, stations: Sequence[Station]) -> None:
+        (station,) = stations
+        self._moving, self._still = station.selector(1) + station.selector(-1), station.selector(0)
+        self._system.factor(
+            [Block(0, 0, local=self._moving), Block(0, 0, station.entries, self._still)]
+        )
+
+    def advance(self, history: Sequence[np.ndarray], forcing: np.ndarray | None) -> np.ndarray:
+        rhs = self._moving @ history[-1] - (0 if forcing is None else self._still @ forcing[0])
+        return self._system.solve(rhs[None])[0].copy()
+
+    def retreat(self, state: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        dual = self._system.solve(state[None], adjoint=True)
+        return transposed(self._moving) @ dual, -transposed(self._still) @ dual

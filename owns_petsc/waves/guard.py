@@ -1,0 +1,104 @@
+"""A projection that checks itself, and repairs what is not accurate."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..operators.station import Operator, Station
+from ..parallel.linear import total
+from ..parallel.stack import MPI
+from ..parallel.timing import Timer
+from ..problem.errors import SolverError
+from .projection import Projection
+from .schedule import Choice, Schedule
+
+SLACK = 10  # a station is repaired if its estimated error is this many times the tolerance
+WORST = 0.05  # the march stops rather than accept an estimated error above this
+
+
+class Report(NamedTuple):
+    """How the projection at one position went."""
+
+    x: float
+    error: float
+    order: int
+    rung: int  # of the repairs; 0 if none was needed
+
+
+class GuardedProjection:
+    """The projection of one station at a time. Every method is collective on `team`.
+
+    A repair depends only on the station and the state, and changes no other station, so the
+    result is the same however the stations are shared among teams.
+    """
+
+    def __init__(
+        self, operator: Operator, team: MPI.Comm, schedule: Schedule, timer: Timer
+    ) -> None:
+        self._operator, self._team, self._schedule, self._timer = operator, team, schedule, timer
+        self._projection: Projection | None = None
+        self._station: Station | None = None
+        self.choice = schedule.choice(0)
+
+    def prepare(self, station: Station, choice: Choice) -> None:
+        """Factor, unless the factors in hand are the same."""
+        unchanged = (
+            self._station is not None
+            and choice.parameters is self.choice.parameters
+            and station.same_as(self._station)
+        )
+        if not all(self._team.allgather(unchanged)):
+            self._station = None
+            if self._projection is None or choice.kind is not self.choice.kind:
+                self.close()
+                self._projection = choice.kind(
+                    self._operator, self._team, self._schedule.demands, self._timer
+                )
+            self.choice = choice
+            self._projection.factor(station, choice.parameters)
+        self._station, self.choice = station, choice
+
+    def project(
+        self, state: np.ndarray, sign: int, scale: np.ndarray, guard: bool = True
+    ) -> tuple[np.ndarray, Report]:
+        """The part of `state` that travels the way of `sign`, at the prepared station.
+
+        Errors are relative to the norm of that part, or to `scale` for each column if larger.
+        """
+        station, limit = self._station, min(SLACK * self._schedule.demands.method.tolerance, WORST)
+        while True:
+            assert station is not None and self._projection is not None, "prepare() comes first"
+            with self._timer("solves"):
+                kept, errors = self._projection.project(state, sign)
+                size = np.maximum(total(self._team, station.energy(kept)) ** 0.5, scale)
+            error = float(np.nan_to_num(errors / np.maximum(size, 1e-300), nan=np.inf).max())
+            if error <= limit or not guard:
+                break
+            with self._timer("parameters"):
+                choice = self._schedule.repaired(station.x, self.choice)
+            if choice is None:
+                if error > WORST:
+                    raise SolverError(self._failure(error))
+                break
+            self.prepare(station, choice)
+        return kept, Report(station.x, error, self.choice.parameters.order, self.choice.rung)
+
+    def adjoint(self, state: np.ndarray, sign: int) -> np.ndarray:
+        assert self._projection is not None, "prepare() comes first"
+        with self._timer("solves"):
+            return self._projection.adjoint(state, sign)
+
+    def _failure(self, error: float) -> str:
+        method = self._schedule.demands.method
+        if method.beta_plus:
+            remedy = "leave out beta_plus and beta_minus, to have them chosen"
+        elif method.order:
+            remedy = f"raise order above {method.order}, or leave it out to have it chosen"
+        else:
+            remedy = "two waves may be merging here, which only Global can treat"
+        return f"the projection is not accurate (estimated error {error:.2g}); {remedy}"
+
+    def close(self) -> None:
+        if self._projection is not None:
+            self._projection.close()
+            self._projection = None
