@@ -94,3 +94,22 @@ def duct(stations=21, length=2.0, **parts):
         "analysis": owns.Response(forcing=owns.Forcing(p=blob(1, 0.4))),
     }
     return owns.Case(**(defaults | parts))
+
+
+def box_jet(points=12, stations=9, length=2.4, aspect=1.3, **parts):
+    """A quarter of an elliptic jet, on a Cartesian grid."""
+    y = owns.clustered(0, 1.8, points, around=0.4, width=0.5, ratio=3, axis=True)
+    ends = owns.Symmetry(), owns.FarField(points=6)
+
+    def velocity(x, y, z):
+        return 0.7 * np.exp(-(((y**2 + (z / aspect) ** 2) / (0.55 + 0.02 * x) ** 2) ** 2))
+
+    defaults = {
+        "domain": owns.Cartesian(np.linspace(0, length, stations), y, y, ends, ends),
+        "gas": owns.Gas(reynolds=150),
+        "mean": owns.MeanFlow(u=velocity),
+        "omega": 1.5,
+        "analysis": owns.Response(inlet=owns.Eigenmode()),
+        "method": owns.OWNSR(),
+    }
+    return owns.Case(**(defaults | parts))

@@ -12,24 +12,26 @@ NAMES = ("volume", "u", "v", "w", "p")
 STEP = 2e-3
 
 
-def derivative(function, axis):
-    def result(*point):
-        def at(shift):
-            return function(*(c + shift * STEP * (i == axis) for i, c in enumerate(point)))
-
-        return (8 * (at(1) - at(-1)) - at(2) + at(-2)) / (12 * STEP)
-
-    return result
-
-
-def residual(flow, viscosity, gas, point, diffusing):
-    """N(q) in dq/dt + N(q) = 0. `diffusing(axis)` is the flow whose flux along `axis` diffuses."""
-    q = flow(*point)
-    gradient = [derivative(flow, axis)(*point) for axis in range(3)]
-    diffusion = 0j * q
+def jet_of(function, point):
+    """The value, and the first and second derivatives along each axis."""
+    value, slopes, bends = function(*point), [], []
     for axis in range(3):
-        slope = derivative(diffusing(axis), axis)
-        diffusion += derivative(lambda *at, slope=slope: viscosity(*at) * slope(*at), axis)(*point)
+        far_left, left, right, far_right = (
+            function(*(c + shift * STEP * (i == axis) for i, c in enumerate(point)))
+            for shift in (-2, -1, 1, 2)
+        )
+        slopes.append((8 * (right - left) - far_right + far_left) / (12 * STEP))
+        bends.append((16 * (right + left) - far_right - far_left - 30 * value) / (12 * STEP**2))
+    return [np.asarray(part) for part in (value, slopes, bends)]
+
+
+def residual(flow, diffusing, viscosity, gas):
+    """N(q) in dq/dt + N(q) = 0. `diffusing` is the flow as far as diffusion is concerned."""
+    q, gradient, _ = flow
+    diffusion = sum(
+        viscosity[0] * diffusing[2][axis] + viscosity[1][axis] * diffusing[1][axis]
+        for axis in range(3)
+    )
     volume, pressure = q[0], q[4]
     dilatation = sum(gradient[axis][1 + axis] for axis in range(3))
     result = sum(q[1 + axis] * gradient[axis] for axis in range(3))
@@ -45,21 +47,23 @@ def forcing_for(wave, mean, gas, omega, eddy=lambda x, y, z: 0):
     """The `Forcing` whose response is `wave`. A domain without z is the plane z = 0."""
     last = {}
 
-    def viscosity(*point):
-        return 1 / gas.reynolds + eddy(*point)
+    def linear(point):
+        base, change = jet_of(mean, point), jet_of(wave, point)
+        viscosity = jet_of(lambda *at: 1 / gas.reynolds + eddy(*at), point)
+        across = [part.copy() for part in change]
+        across[1][0] = across[2][0] = 0  # the disturbance does not diffuse along x
 
-    def disturbed(size, point):
-        def flow(*at):
-            return mean(*at) + size * wave(*at)
+        def disturbed(size):
+            flows = ([b + size * c for b, c in zip(base, d, strict=True)] for d in (change, across))
+            return residual(*flows, viscosity, gas)
 
-        return residual(flow, viscosity, gas, point, lambda axis: flow if axis else mean)
+        return (disturbed(1e-3) - disturbed(-1e-3)) / 2e-3 - 1j * omega * change[0]
 
     def everything(x, y, z):
         key = x.tobytes(), y.tobytes(), z.tobytes()
         if key not in last:
             last.clear()
-            linear = (disturbed(1e-3, (x, y, z)) - disturbed(-1e-3, (x, y, z))) / 2e-3
-            last[key] = linear - 1j * omega * wave(x, y, z)
+            last[key] = linear((x, y, z))
         return last[key]
 
     def component(index):

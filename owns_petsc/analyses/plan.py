@@ -92,10 +92,8 @@ def make_plan(case: Case, ranks: int, pairs: int, memory: float, options: Option
     cost = method_cost(method, section, steps)
     if isinstance(method, Global):
         # Each group holds a whole factorisation, so there are only as many as fit with ease.
-        fitting = max(1, int(0.7 * ranks * room / cost.memory))
-        layout = choose_layout(
-            ranks, pairs, options.groups, team, fitting, 1 if most == 1 else None
-        )
+        groups = max(1, int(0.7 * ranks * room / cost.memory))
+        layout = choose_layout(ranks, pairs, options.groups, team, groups, 1 if most == 1 else None)
         sharing = min(layout.teams) * layout.ranks_per_station
         return Plan(layout, cost, 1, PROCESS + cost.memory / sharing, memory)
     ways = 1 + (getattr(case.analysis, "direction", "") == "both")

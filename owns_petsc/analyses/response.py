@@ -29,8 +29,8 @@ def respond(task: Task, analysis: Response) -> Solution:
     if isinstance(analysis.inlet, Eigenmode):
         with task.timer("parameters"):
             (alpha,), inlet = _eigenmode(task, analysis.inlet, x[0], sign)
-        if abs(alpha.real) > 1.3 * wavenumber:  # such as a slow wave in a boundary layer
-            wavenumber = abs(alpha.real)
+        if abs(alpha) > 1.3 * wavenumber:  # such as a slow wave in a boundary layer
+            wavenumber = abs(alpha)
         task.progress.note(f"inlet wave: alpha = {alpha:.5g}")
     source = Source(wavenumber, analysis.forcings, inlet, analysis.direction)
     solution = SOLVERS[type(task.case.method)](task, source)

@@ -72,9 +72,9 @@ def _report(case: Case, plan: "Plan") -> None:
     lines = {
         "along x": f"{found.stations_a_wavelength:.1f} stations a wavelength",
         "across": f"{found.points_a_wavelength:.1f} points a wavelength of sound",
-        "shear layer": f"{found.points_a_layer:.1f} points a thickness, at x = {found.thinnest_at:.4g}",
+        "shear layer": f"{found.points_a_layer:.1f} points thick at x = {found.thinnest_at:.4g}",
         "layout": str(plan.layout),
-        "memory": f"about {plan.needed / GB:.2g} GB a rank, of {plan.allowed / GB:.3g} GB (a model)",
+        "memory": f"about {plan.needed / GB:.2g} of {plan.allowed / GB:.3g} GB a rank (a model)",
         "time": f"about {duration(1 + seconds)} (a model)",
     }
     if np.isinf(found.points_a_layer):

@@ -42,9 +42,15 @@ class Reporter(Progress):
             if self._bar is None:
                 from tqdm import tqdm
 
-                label = self._label + what
+                label = self._label + what  # a launcher's terminal reports no size, so give one
                 self._bar = tqdm(
-                    desc=label, total=total, initial=done, file=sys.stdout, leave=False, ncols=90
+                    desc=label,
+                    total=total,
+                    initial=done,
+                    file=sys.stdout,
+                    leave=False,
+                    ncols=90,
+                    nrows=20,
                 )
             self._bar.update(done - self._bar.n)
         elif not self._silent and done > self._first:

@@ -21,7 +21,7 @@ class Store:
     origin = Origin()
 
     def finished(self, sums: Sequence[np.ndarray]) -> set[int]:
-        """The pairs that are there already, given the `field_sums` of each. Refuses another case."""
+        """The pairs there already, given the `field_sums` of each. Refuses another case."""
         return set()
 
     def open(self) -> None:

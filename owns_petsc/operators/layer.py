@@ -23,7 +23,7 @@ class Layer(NamedTuple):
 def absorbing_layer(
     points: int, spacings: np.ndarray, wavenumber: float, omega: float, matched: bool
 ) -> Layer:
-    """A layer that continues a grid whose last two `spacings` are given, for sound of `wavenumber`."""
+    """A layer beyond a grid with these last two `spacings`, for sound of `wavenumber`."""
     depth = np.arange(1, points + 1) / points
     # Carry the grid's own stretching on for a few points, so that the metric has no kink.
     growth = np.log(np.clip(spacings[-1] / spacings[-2], 0.9, 1.1))

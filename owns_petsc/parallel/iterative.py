@@ -12,7 +12,7 @@ RESTART, MOST_ITERATIONS = 60, 300
 
 
 def gmres(comm: MPI.Comm, action: Action, rhs: np.ndarray, name: str) -> np.ndarray:
-    """Solve `action(solution) = rhs`. The last axis counts separate right-hand sides. Collective."""
+    """Solve `action(solution) = rhs`. The last axis counts right-hand sides. Collective."""
     sizes = total(comm, (np.abs(rhs) ** 2).sum(axis=tuple(range(rhs.ndim - 1)))) ** 0.5
     sizes = np.where(sizes > 0, sizes, 1)
     shell = Shell(comm, rhs.size, lambda vector: action(vector.reshape(rhs.shape)).ravel())

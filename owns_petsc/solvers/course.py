@@ -45,7 +45,7 @@ class Course:
         return make_step(self._schedule.demands.method.integrator, self.nodes, n)
 
     def forward(
-        self, inlet: np.ndarray, forcings: Forcings, receive: Receiver, guard: bool = True
+        self, first: Baton, forcings: Forcings, receive: Receiver, guard: bool = True
     ) -> bool:
         """Hand each state to `receive`. Returns whether the guard has changed any projection."""
         forcing, changed = None, False
@@ -67,7 +67,6 @@ class Course:
             self._task.progress.advance(NAMES[self.sign], n, len(self.nodes))
             return baton
 
-        first = Baton((inlet,), np.zeros(inlet.shape[-1]))
         relay(self._task.group, range(len(self.nodes)), prepare, finish, first, self._task.timer)
         self._task.progress.advance(NAMES[self.sign], len(self.nodes), len(self.nodes))
         return any(self._task.group.comm.allgather(changed))

@@ -16,7 +16,7 @@ BATCH_POINTS = 4000
 
 
 class GlobalSystem:
-    """Rank `part[0]`'s rows of `A dq/dx - L q = f`: a slab of nodes in x, which is numbered slowest.
+    """Rank `part[0]`'s rows of `A dq/dx - L q = f`: a slab of nodes in x, the slowest index.
 
     `wavenumber` is that of the shortest waves that the solution is expected to be made of.
     """

@@ -67,7 +67,7 @@ class Leg:
                     history, None if forcing is None else forcing[..., batch]
                 )
             if not self._length:
-                scale = self._norm(state)
+                scale = np.maximum(scale, self._norm(state))
             elif forcing is not None:  # what the forcing alone could have added
                 reach = min(abs(self._length), 1 / abs(self._task.omega))
                 scale = np.max([scale, *(reach * self._norm(stage) for stage in forcing)], axis=0)

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..operators.station import Operator
 from ..parallel.failure import released, together
+from ..parallel.linear import total
 from ..problem.methods import OneWay
 from ..waves.guard import SLACK
 from ..waves.projection import Demands
@@ -11,6 +12,7 @@ from ..waves.schedule import REPAIRS, Schedule
 from .base import Solution, Source, Task
 from .course import NAMES, Course
 from .integrators import make_step
+from .legs import Baton
 from .resolution import choose_refine, step_warnings
 from .streamwise import subdivide
 
@@ -40,7 +42,7 @@ def _respond(march: "March", course: Course, source: Source, inlet: np.ndarray |
         if (station := march.station(course, n)) is not None:
             march.solution.pieces.append(section.piece(station, state))
 
-    course.forward(first, forcing, receive)
+    course.forward(Baton((first,), march.forcing_scale(source)), forcing, receive)
 
 
 class March:
@@ -66,7 +68,23 @@ class March:
             self._schedule = Schedule(self.operator, task.group, demands)
         order = max(parameters.order for parameters in self._schedule.parameters)
         self.solution.settings |= {"refine": self._refine, "order": order}
+        if task.poles_at_once:
+            self.solution.settings["poles_at_once"] = task.poles_at_once
         self.solution.diagnostics["survey_x"] = self._schedule.positions
+
+    def forcing_scale(self, source: Source) -> np.ndarray:
+        """A share of what each forcing adds in one step, at its strongest of a few stations.
+
+        The guard measures errors against this at least, or it would toil over a forcing's tails.
+        """
+        task, squares = self._task, np.zeros((1, source.columns))
+        if source.forcings:
+            x = np.unique(np.percentile(self._nodes, np.linspace(0, 100, 9), method="nearest"))
+            with task.timer("assembly"), together(task.group.comm):
+                samples = (source.forcing(self.operator.section, at[None]) for at in x)
+                squares = np.array([(np.abs(f) ** 2).sum(axis=(0, 1, 2)) for f in samples])
+        reach = min(np.diff(self._nodes).min(), 1 / abs(task.omega))
+        return 0.3 * reach * total(task.group.team, squares).max(axis=0) ** 0.5
 
     def course(self, sign: int, keep: int = 0) -> Course:
         return Course(self._task, self.operator, self._schedule, self._nodes[::sign], keep)

@@ -19,10 +19,11 @@ class Accuracy(NamedTuple):
 
     order: int
     constant: float
+    least_phase: float = 2 * np.pi  # that a short domain counts for; closures at its ends add to it
 
     def error(self, x: np.ndarray, wavenumber: float, refine: int) -> float:
         """The relative error that a wave gathers on its way through the stations `x`."""
-        phase = np.clip(wavenumber * (x[-1] - x[0]), 2 * np.pi, PHASE)
+        phase = np.clip(wavenumber * (x[-1] - x[0]), self.least_phase, PHASE)
         return float(self.constant * phase * (wavenumber * np.diff(x).max() / refine) ** self.order)
 
     def refine(self, x: np.ndarray, wavenumber: float) -> int:
@@ -31,7 +32,7 @@ class Accuracy(NamedTuple):
 
 
 ACCURACY = {
-    "global": Accuracy(4, 1 / 30),
+    "global": Accuracy(4, 1 / 30, 25),
     "bdf2": Accuracy(2, 1 / 3),
     "radau": Accuracy(5, 1 / 7200),
 }

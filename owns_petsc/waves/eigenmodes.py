@@ -6,7 +6,8 @@ import numpy as np
 
 from ..operators.station import Operator, Station
 from ..parallel.eigen import dominant_eigenpairs
-from ..parallel.linear import LinearSolver
+from ..parallel.linear import LinearSolver, total
+from ..parallel.stack import MPI
 from ..problem.fields import P
 
 
@@ -42,8 +43,23 @@ def nearest_modes(
     )
     finite = np.abs(values) > 1e-13 * np.abs(values).max(initial=0)
     alpha, vectors = shift + 1 / values[finite], vectors[:, finite]
+    _smoothest_first(solver.comm, alpha, vectors, start)
     order = np.argsort(np.abs(alpha - near), kind="stable")[:count]
     return Modes(alpha[order], vectors[:, order].reshape(section.count, operator.width, len(order)))
+
+
+def _smoothest_first(
+    comm: MPI.Comm, alpha: np.ndarray, vectors: np.ndarray, start: np.ndarray
+) -> None:
+    """Any mix of the waves of a repeated eigenvalue is one too; the nearest to `start` leads."""
+    for i in range(len(alpha)):
+        same = np.flatnonzero(np.abs(alpha - alpha[i]) <= 1e-9 * abs(alpha[i]))
+        if len(same) > 1 and same[0] == i:
+            span = vectors[:, same]
+            gram, overlap = (total(comm, span.conj().T @ other) for other in (span, start))
+            mix = np.linalg.lstsq(gram, overlap, rcond=1e-10)[0]
+            vectors[:, same[np.abs(mix).argmax()]] = span[:, 0]
+            vectors[:, i], alpha[same] = span @ mix, alpha[i]
 
 
 def normalised(operator: Operator, solver: LinearSolver, shapes: np.ndarray) -> np.ndarray:

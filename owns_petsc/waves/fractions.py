@@ -1,4 +1,4 @@
-"""Partial fractions of the OWNS-R filter `r = 1 / (1 + F / c)` (Zhu and Towne, arXiv 2111.10040)."""
+"""Partial fractions of the OWNS-R filter `r = 1 / (1 + F / c)` (Zhu and Towne 2023)."""
 
 from typing import NamedTuple
 

@@ -64,24 +64,30 @@ class GuardedProjection:
         """The part of `state` that travels the way of `sign`, at the prepared station.
 
         Errors are relative to the norm of that part, or to `scale` for each column if larger.
+        Only the columns that need a repair get it, so none depends on its neighbours.
         """
         station, limit = self._station, min(SLACK * self._schedule.demands.method.tolerance, WORST)
-        while True:
-            assert station is not None and self._projection is not None, "prepare() comes first"
-            with self._timer("solves"):
-                kept, errors = self._projection.project(state, sign)
-                size = np.maximum(total(self._team, station.energy(kept)) ** 0.5, scale)
-            error = float(np.nan_to_num(errors / np.maximum(size, 1e-300), nan=np.inf).max())
-            if error <= limit or not guard:
-                break
+        assert station is not None, "prepare() comes first"
+        kept, errors = self._attempt(state, sign, scale)
+        while guard and (bad := errors > limit).any():
             with self._timer("parameters"):
                 choice = self._schedule.repaired(station.x, self.choice)
             if choice is None:
-                if error > WORST:
-                    raise SolverError(self._failure(error))
+                if errors.max() > WORST:
+                    raise SolverError(self._failure(errors.max()))
                 break
             self.prepare(station, choice)
-        return kept, Report(station.x, error, self.choice.parameters.order, self.choice.rung)
+            kept[..., bad], errors[bad] = self._attempt(state[..., bad], sign, scale[bad])
+        return kept, Report(station.x, errors.max(), self.choice.parameters.order, self.choice.rung)
+
+    def _attempt(
+        self, state: np.ndarray, sign: int, scale: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        assert self._station is not None and self._projection is not None
+        with self._timer("solves"):
+            kept, errors = self._projection.project(state, sign)
+            size = np.maximum(total(self._team, self._station.energy(kept)) ** 0.5, scale)
+        return kept, np.nan_to_num(errors / np.maximum(size, 1e-300), nan=np.inf)
 
     def adjoint(self, state: np.ndarray, sign: int) -> np.ndarray:
         assert self._projection is not None, "prepare() comes first"

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..operators.station import Operator, Station
 from ..parallel.linear import LinearSolver
+from ..problem.domains import Axisymmetric
 from ..problem.errors import InputError
 from .briggs import WaveFollower
 from .eigenmodes import Modes, nearest_modes, normalised
@@ -61,7 +62,7 @@ def _search(
         alpha, shapes = nearest_modes(operator, station, solver, near, 2, 1e-6, restarts=2)
         growing = -sign * alpha.imag > PLAINLY_UNSTABLE * np.abs(alpha)
         carried = sign * np.sign(omega) * alpha.real > 0.3 * np.abs(alpha)
-        found += list(alpha[growing & carried & _distinct(operator, station, solver, shapes)])
+        found += list(alpha[growing & carried & _distinct(operator, station, solver, shapes, 1)])
     ranked = sorted(found, key=lambda alpha: sign * alpha.imag)
     return next((a for a in ranked if follower.travels_downstream(a) == (sign > 0)), None)
 
@@ -79,15 +80,18 @@ def _least_damped(
     growth = np.round(-sign * alpha.imag / (1e-5 * scale))
     for i in np.lexsort((np.abs(alpha - sign * operator.section.omega), -growth))[:200]:
         modes = nearest_modes(operator, station, solver, alpha[i], 1, 1e-6, restarts=3)
-        if _distinct(operator, station, solver, modes.shapes).any():
+        if _distinct(operator, station, solver, modes.shapes, 0.05).any():
             return complex(modes.alpha[0])
     return None
 
 
 def _distinct(
-    operator: Operator, station: Station, solver: LinearSolver, shapes: np.ndarray
+    operator: Operator, station: Station, solver: LinearSolver, shapes: np.ndarray, leak: float
 ) -> np.ndarray:
-    """Which waves belong to the flow: not to the grid (sawteeth), nor to an absorbing layer."""
+    """Which waves belong to the flow: not to the grid (sawteeth), nor to an absorbing layer.
+
+    The energy in a layer may be up to `leak` times that at the wave's peak.
+    """
     section = operator.section
     waves = station.characteristics.transform @ shapes
     whole = np.concatenate(solver.comm.allgather(waves)).reshape(*section.shape, *waves.shape[1:])
@@ -97,7 +101,9 @@ def _distinct(
 
     rough = sum(energy(np.diff(whole, 2, axis)) for axis in range(len(section.shape))) / 16
     density = (np.abs(whole) ** 2).sum(axis=-2)
+    if isinstance(section.case.domain, Axisymmetric):  # sound that spreads has not decayed
+        density *= np.abs(section.lines[0].path)[:, None]
     peak = density.max(axis=tuple(range(len(section.shape))), initial=0)
     density[tuple(line.physical for line in section.lines)] = 0
     outside = density.max(axis=tuple(range(len(section.shape))), initial=0)
-    return (rough < 0.05 * energy(whole)) & (outside < 0.05 * peak)
+    return (rough < 0.05 * energy(whole)) & (outside < leak * peak)

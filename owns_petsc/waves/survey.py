@@ -41,10 +41,14 @@ class Surveyor:
 
     def __init__(self, section: Section) -> None:
         self._section = section
+        # Somewhere the coarse grid must hold sound that is cut off, or that branch is missed.
+        y = section.lines[0].points
+        needed = int(2.2 * abs(section.omega) * np.diff(y).min() * len(y))
+        self._rough_points = max(ROUGH_POINTS, min(needed, FINE_POINTS))
 
     def rough(self, x: float) -> Survey:
         """The spectrum on a coarse grid, which has the same branches at a fraction of the cost."""
-        if self._section.size <= 1.3 * (ROUGH_POINTS + ROUGH_LAYER):
+        if self._section.size <= 1.3 * (self._rough_points + ROUGH_LAYER):
             return self.fine(x)
         with suppress(InputError, SolverError):  # too coarse for this flow, or this stretching
             return survey(self._rough, self._rough.station(x))
@@ -57,7 +61,7 @@ class Surveyor:
 
     @cached_property
     def _rough(self) -> Operator:
-        return self._coarsened(ROUGH_POINTS, ROUGH_LAYER)
+        return self._coarsened(self._rough_points, ROUGH_LAYER)
 
     @cached_property
     def _fine(self) -> Operator:

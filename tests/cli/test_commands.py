@@ -96,6 +96,7 @@ def test_petsc_options_reach_the_named_solver(here):
         "-recursion_mat_mumps_icntl_14",
         "77",
         "-recursion_ksp_view",
+        "::ascii_info_detail",
         "-log_view",
         "-recusion_x",
     )

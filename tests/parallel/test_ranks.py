@@ -12,7 +12,8 @@ analysis = owns.Response(forcing, owns.Eigenmode(), "both")
 if owns.parameter("spectrum", False):
     analysis = owns.Spectrum(1.0, near=2.5 - 0.5j, count=3)
 method = owns.OWNSP(integrator=owns.parameter("integrator", "radau"), refine=1)
-case = helpers.small_jet(stations=8, length=2.1, points=28, wavenumber=[0, 1], analysis=analysis, method=method)
+parts = {"wavenumber": [0, 1], "analysis": analysis, "method": method}
+case = helpers.small_jet(stations=8, length=2.1, points=28, **parts)
 """
 
 
@@ -38,10 +39,11 @@ def assert_same(folder, reference):
             ],
         ),
         (["--set", "integrator=bdf2"], [(3, "--groups", 1)]),
+        (["--method", "owns-r"], [(3, "--groups", 1), (3, "--ranks-per-station", 3)]),
         (["--method", "global", "--refine", "2"], [(2,), (3,)]),
         (["--set", "spectrum=yes"], [(3, "--ranks-per-station", 3), (3,)]),
     ],
-    ids=["march", "bdf2", "global", "spectrum"],
+    ids=["march", "bdf2", "owns-r", "global", "spectrum"],
 )
 def test_every_layout_gives_the_one_rank_result(here, options, layouts):
     run = "run", write_case(JET), "--no-plot", *options
@@ -49,6 +51,25 @@ def test_every_layout_gives_the_one_rank_result(here, options, layouts):
     for ranks, *layout in layouts:
         command(ranks, *run, "--output", "many", "--overwrite", *layout)
         assert_same("many", "one")
+
+
+def test_a_split_cross_section_gives_the_one_rank_result(here):
+    run = "run", write_case("case = helpers.box_jet(points=8, stations=4, length=0.9)"), "--no-plot"
+    command(1, *run, "--output", "one")
+    command(3, *run, "--output", "many", "--ranks-per-station", 3)
+    assert_same("many", "one")
+
+
+@pytest.mark.parametrize("layout", [[], ["--ranks-per-station", 9], ["--method", "global"]])
+def test_more_ranks_than_stations_or_points(here, layout):
+    body = """
+    domain = owns.Planar([0, 0.2, 0.4], np.linspace(0, 1, 8), owns.SlipWall(), owns.SlipWall())
+    case = helpers.duct(domain=domain)
+    """
+    run = "run", write_case(body), "--no-plot", *layout
+    command(1, *run, "--output", "one", "--ranks-per-station", 1)
+    command(9, *run, "--output", "many")
+    assert_same("many", "one")
 
 
 def test_run_from_python_returns_everything_on_every_rank(here):

@@ -7,11 +7,13 @@ from helpers import ROOT, blob, duct, error, small_jet, solve
 
 import owns_petsc as owns
 from owns_petsc.solvers.integrators import make_step
+from owns_petsc.waves.survey import Survey, Surveyor
 
 
-def test_dipole_on_the_papers_grid():
+@pytest.mark.parametrize("method", [owns.OWNSP(), owns.OWNSR()], ids=repr)
+def test_dipole_on_the_papers_grid(method):
     dipole = runpy.run_path(str(ROOT / "cases/dipole.py"))
-    case = dipole["case"]
+    case = replace(dipole["case"], method=method)
     down, up = (
         owns.run(replace(case, analysis=replace(case.analysis, direction=way)))[0]["p"][0]
         for way in ("downstream", "upstream")
@@ -25,7 +27,7 @@ def test_dipole_on_the_papers_grid():
 
 
 @pytest.mark.parametrize(
-    "method", [owns.OWNSP(), owns.OWNSP(integrator="bdf2"), owns.Global()], ids=repr
+    "method", [owns.OWNSP(), owns.OWNSR(), owns.OWNSP(integrator="bdf2"), owns.Global()], ids=repr
 )
 def test_march_in_a_parallel_flow_grows_at_the_eigenvalue(method):
     alpha = 0.414462 - 0.181795j
@@ -41,15 +43,17 @@ def test_march_in_a_parallel_flow_grows_at_the_eigenvalue(method):
     assert error(p, np.exp(1j * alpha * result.x)[:, None] * p[0]) < 0.02
 
 
-@pytest.mark.parametrize("m", [0, 1])
-def test_jet_matches_global(m):
-    case = small_jet(stations=21, length=6, wavenumber=m)
-    (march,), (reference,) = owns.run(case), owns.run(replace(case, method=owns.Global()))
-    assert error(march["p"], reference["p"]) < 0.03
-    assert march.diagnostics["downstream_error"].max() < 0.01
+@pytest.mark.parametrize("mach, m", [(0.7, 0), (1.2, 1), (1.6, 0)])
+def test_jet_matches_global(mach, m):
+    case = small_jet(mach, stations=21, length=6, wavenumber=m)
+    (reference,) = owns.run(replace(case, method=owns.Global()))
+    for method in owns.OWNSP(), owns.OWNSR():
+        (march,) = owns.run(replace(case, method=method))
+        assert error(march["p"], reference["p"]) < 0.03
+        assert march.diagnostics["downstream_error"].max() < 0.01
 
 
-@pytest.mark.parametrize("method", [owns.OWNSP(), owns.Global()], ids=repr)
+@pytest.mark.parametrize("method", [owns.OWNSP(), owns.OWNSR(), owns.Global()], ids=repr)
 @pytest.mark.parametrize(
     "direction, mach", [("downstream", 0), ("downstream", 0.5), ("upstream", 0.5)]
 )
@@ -147,5 +151,25 @@ def test_les_jet_matches_global(data):
     r = owns.clustered(0, 3, 60, around=0.5, width=0.2, ratio=12, axis=True)
     domain = owns.Axisymmetric(np.linspace(1, 7, 25), r, owns.FarField(points=14))
     case = replace(case, domain=domain, wavenumber=0)
-    (march,), (reference,) = owns.run(case), owns.run(replace(case, method=owns.Global()))
-    assert error(march["p"], reference["p"]) < 0.05
+    (reference,) = owns.run(replace(case, method=owns.Global()))
+    for method in owns.OWNSP(), owns.OWNSR():
+        assert error(owns.run(replace(case, method=method))[0]["p"], reference["p"]) < 0.05
+
+
+@pytest.mark.parametrize("kind", [owns.OWNSP, owns.OWNSR, owns.Global])
+def test_the_band_solver_gives_the_result_of_mumps(kind):
+    ring = owns.Planar(np.linspace(0, 2, 11), np.arange(12) / 12, *[owns.Periodic()] * 2)
+    for case in small_jet(stations=5, length=1, points=24), duct(domain=ring):
+        mumps, banded = (
+            owns.run(replace(case, method=kind(solver=name)))[0]["p"]
+            for name in ("mumps", "banded")
+        )
+        assert error(banded, mumps) < 1e-8
+
+
+def test_the_guard_repairs_a_projection_that_the_survey_got_wrong(monkeypatch):
+    (reference,) = owns.run(duct(method=owns.OWNSP(tolerance=1e-6)))
+    monkeypatch.setattr(Surveyor, "rough", lambda self, x: Survey(np.ones(1), -np.ones(1)))
+    (result,) = owns.run(duct(method=owns.OWNSR()))
+    assert result.diagnostics["downstream_repair"].max() >= 2
+    assert error(result["p"], reference["p"]) < 0.02
