@@ -108,7 +108,7 @@ def box_jet(points=12, stations=9, length=2.4, aspect=1.3, **parts):
         "domain": owns.Cartesian(np.linspace(0, length, stations), y, y, ends, ends),
         "gas": owns.Gas(reynolds=150),
         "mean": owns.MeanFlow(u=velocity),
-        "omega": 1.5,
+        "omega": 1.0,
         "analysis": owns.Response(inlet=owns.Eigenmode()),
         "method": owns.OWNSR(),
     }

@@ -9,15 +9,11 @@ from .parameters import Parameters
 
 
 class Fractions(NamedTuple):
-    """With `R_k = 1 / (alpha - poles_k)`:
-
-    r = 1 + sum residues_k R_k
-    r (1 - r) = sum mixed_k R_k - residues_k^2 R_k^2
-    """
+    """Weights of the first three powers of `1 / (alpha - pole)`, each `(3, poles)`."""
 
     poles: np.ndarray
-    residues: np.ndarray
-    mixed: np.ndarray
+    sharp: np.ndarray  # of 3 r^2 - 2 r^3, less the 1 that it has at infinity
+    defect: np.ndarray  # of r (1 - r)
 
 
 def fractions(parameters: Parameters) -> Fractions:
@@ -27,11 +23,15 @@ def fractions(parameters: Parameters) -> Fractions:
     with np.errstate(all="ignore"):
         poles = _poles(plus, minus, level)
         residues = -1 / (_pull(poles, plus) - _pull(poles, minus))
-        mixed = -residues * (1 + 2 * _inverse_gaps(poles) @ residues)
         at_zeros = 1 + (residues / (minus[:, None] - poles)).sum(axis=1)
     if not np.abs(at_zeros).max() < 1e-5:
         raise SolverError("the poles of the projection could not be found")
-    return Fractions(poles, residues, mixed)
+    # At a distance z from a pole, r = w / z + a + b z + ...
+    gaps, w = _inverse_gaps(poles), residues
+    a, b = 1 + gaps @ w, -(gaps**2) @ w
+    square = np.array([2 * w * a, w**2, 0 * w])
+    cube = np.array([3 * w * (a**2 + w * b), 3 * w**2 * a, w**3])
+    return Fractions(poles, 3 * square - 2 * cube, np.array([w, 0 * w, 0 * w]) - square)
 
 
 def _poles(plus: np.ndarray, minus: np.ndarray, level: float) -> np.ndarray:

@@ -36,27 +36,28 @@ class GuardedProjection:
         self, operator: Operator, team: MPI.Comm, schedule: Schedule, timer: Timer
     ) -> None:
         self._operator, self._team, self._schedule, self._timer = operator, team, schedule, timer
-        self._projection: Projection | None = None
-        self._station: Station | None = None
+        # Where all stations are alike and small, the factors of each repair are worth keeping.
+        self._thrifty = len(schedule.positions) > 1 or len(operator.section.lines) > 1
+        self._held: dict[int, tuple[Projection, Station, Choice]] = {}
         self.choice = schedule.choice(0)
 
     def prepare(self, station: Station, choice: Choice) -> None:
         """Factor, unless the factors in hand are the same."""
+        slot = 0 if self._thrifty else choice.rung
+        projection, old, had = self._held.pop(slot, (None, station, choice))
+        if projection is not None and had.kind is not choice.kind:
+            projection.close()
+            projection = None
         unchanged = (
-            self._station is not None
-            and choice.parameters is self.choice.parameters
-            and station.same_as(self._station)
+            bool(projection) and had.parameters is choice.parameters and station.same_as(old)
         )
+        if projection is None:
+            demands = self._schedule.demands
+            projection = choice.kind(self._operator, self._team, demands, self._timer)
+        self._held[slot] = projection, station, choice
+        self._projection, self._station, self.choice = projection, station, choice
         if not all(self._team.allgather(unchanged)):
-            self._station = None
-            if self._projection is None or choice.kind is not self.choice.kind:
-                self.close()
-                self._projection = choice.kind(
-                    self._operator, self._team, self._schedule.demands, self._timer
-                )
-            self.choice = choice
-            self._projection.factor(station, choice.parameters)
-        self._station, self.choice = station, choice
+            projection.factor(station, choice.parameters)
 
     def project(
         self, state: np.ndarray, sign: int, scale: np.ndarray, guard: bool = True
@@ -67,7 +68,6 @@ class GuardedProjection:
         Only the columns that need a repair get it, so none depends on its neighbours.
         """
         station, limit = self._station, min(SLACK * self._schedule.demands.method.tolerance, WORST)
-        assert station is not None, "prepare() comes first"
         kept, errors = self._attempt(state, sign, scale)
         while guard and (bad := errors > limit).any():
             with self._timer("parameters"):
@@ -83,14 +83,12 @@ class GuardedProjection:
     def _attempt(
         self, state: np.ndarray, sign: int, scale: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        assert self._station is not None and self._projection is not None
         with self._timer("solves"):
             kept, errors = self._projection.project(state, sign)
             size = np.maximum(total(self._team, self._station.energy(kept)) ** 0.5, scale)
         return kept, np.nan_to_num(errors / np.maximum(size, 1e-300), nan=np.inf)
 
     def adjoint(self, state: np.ndarray, sign: int) -> np.ndarray:
-        assert self._projection is not None, "prepare() comes first"
         with self._timer("solves"):
             return self._projection.adjoint(state, sign)
 
@@ -105,6 +103,5 @@ class GuardedProjection:
         return f"the projection is not accurate (estimated error {error:.2g}); {remedy}"
 
     def close(self) -> None:
-        if self._projection is not None:
-            self._projection.close()
-            self._projection = None
+        while self._held:
+            self._held.popitem()[1][0].close()

@@ -25,8 +25,10 @@ def inlet_wave(
     way = "downstream" if sign > 0 else "upstream"
     if guess is None:
         guess = _search(operator, station, solver, follower, sign)
-        if guess is None:
+        if guess is None and len(operator.section.lines) == 1:
             guess = _least_damped(operator, station, solver, sign)
+        elif guess is None:
+            guess = _search(operator, station, solver, follower, sign, patient=True)
         if guess is None:
             raise InputError(
                 f"Eigenmode: the flow at x = {station.x:.4g} has no distinct {way} wave; "
@@ -46,11 +48,17 @@ def inlet_wave(
 
 
 def _search(
-    operator: Operator, station: Station, solver: LinearSolver, follower: WaveFollower, sign: int
+    operator: Operator,
+    station: Station,
+    solver: LinearSolver,
+    follower: WaveFollower,
+    sign: int,
+    patient: bool = False,
 ) -> complex | None:
     """The most amplified wave, if it is plainly unstable.
 
-    Such a wave stands apart from all others, so a short Arnoldi run finds it from afar.
+    Such a wave stands apart from all others, so a short Arnoldi run finds it from afar. A `patient`
+    search looks closer to the real axis, and for longer, and takes a damped wave too.
     """
     omega, speeds = operator.section.omega, np.concatenate(solver.comm.allgather(station.mean[1]))
     slow, fast = np.clip([(sign * speeds).min(), (sign * speeds).max()], 0, None)
@@ -58,11 +66,14 @@ def _search(
         return None
     found = []
     for share in PHASE_SPEEDS:
-        near = sign * (omega - 0.4j * abs(omega)) / (slow + share * (fast - slow))
-        alpha, shapes = nearest_modes(operator, station, solver, near, 2, 1e-6, restarts=2)
-        growing = -sign * alpha.imag > PLAINLY_UNSTABLE * np.abs(alpha)
+        near = sign * (omega - (0.1j if patient else 0.4j) * abs(omega))
+        near /= slow + share * (fast - slow)
+        restarts = 10 if patient else 2
+        alpha, shapes = nearest_modes(operator, station, solver, near, 2, 1e-6, restarts)
+        growing = patient | (-sign * alpha.imag > PLAINLY_UNSTABLE * np.abs(alpha))
         carried = sign * np.sign(omega) * alpha.real > 0.3 * np.abs(alpha)
-        found += list(alpha[growing & carried & _distinct(operator, station, solver, shapes, 1)])
+        distinct = _distinct(operator, station, solver, shapes, 0.05 if patient else 1)
+        found += list(alpha[growing & carried & distinct])
     ranked = sorted(found, key=lambda alpha: sign * alpha.imag)
     return next((a for a in ranked if follower.travels_downstream(a) == (sign > 0)), None)
 
@@ -71,10 +82,9 @@ def _least_damped(
     operator: Operator, station: Station, solver: LinearSolver, sign: int
 ) -> complex | None:
     """The most amplified or least damped distinct wave of the whole spectrum."""
-    if len(operator.section.lines) > 1:
-        return None
     waves = Surveyor(operator.section).fine(station.x, parallel=True)
     alpha = waves.downstream if sign > 0 else waves.upstream
+    alpha = alpha[np.abs(alpha.imag) < np.abs(alpha.real)]  # the others are cut off
     scale = abs(operator.section.omega)
     # Among neutral waves, those nearest to plane sound come first.
     growth = np.round(-sign * alpha.imag / (1e-5 * scale))

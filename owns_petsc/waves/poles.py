@@ -22,10 +22,10 @@ class PoleSum:
     """Splits a state by direction of travel. See `Projection`.
 
     The filter `r(alpha)` is near 1 at downstream waves and near 0 at upstream ones, and
-    `1 / (alpha - pole)` acts on a state as `i (L - i pole A)^-1 A`. It is no true projection, and
-    `r (1 - r)`, for a second solve on the same factors, is how far it falls short for the state
-    at hand. Adding that to the part that is kept squares the loss, which would pile up step by
-    step; its norm is the error that the guard watches.
+    `1 / (alpha - pole)` acts on a state as `i (L - i pole A)^-1 A`. It is no true projection: what
+    it lets through or takes off would pile up step by step. Two more solves on the same factors
+    give `3 r^2 - 2 r^3`, whose errors are the squares of those of `r`. They also give `r (1 - r)`,
+    which is how far `r` falls short for the state at hand, and is what the guard watches.
     """
 
     def __init__(self, operator: Operator, team: MPI.Comm, demands: Demands, timer: Timer) -> None:
@@ -50,7 +50,7 @@ class PoleSum:
         targets = Targets(sides, weights, demands.dominant, 1e-6 if exact else 1e-2)
         if method.beta_plus and method.beta_minus:
             return targets.rate(method.beta_plus[:-1], method.beta_minus)
-        allowed = min(LENIENCY * tolerance, (LENIENCY * tolerance / demands.steps) ** 0.5)
+        allowed = min(LENIENCY * tolerance, (LENIENCY * tolerance / (3 * demands.steps)) ** 0.5)
         return choose_parameters(targets, allowed**2, demands.orders(MOST_POLES), lopsided=True)
 
     def factor(self, station: Station, parameters: Parameters) -> None:
@@ -79,39 +79,39 @@ class PoleSum:
             self._held[slot] = run
         return self._slots[slot]
 
-    def _turns(self) -> Iterator[tuple[ShiftedSystems, np.ndarray, np.ndarray]]:
-        """The factors and the weights of each run of poles, those in hand first."""
+    def _turns(self) -> Iterator[tuple[ShiftedSystems, slice]]:
+        """The factors of each run of poles, those in hand first."""
         for run in sorted(range(len(self._runs)), key=lambda run: run not in self._held.values()):
-            poles = self._runs[run]
-            yield self._factored(run), self._fractions.residues[poles], self._fractions.mixed[poles]
+            yield self._factored(run), self._runs[run]
 
     def project(self, state: np.ndarray, sign: int) -> tuple[np.ndarray, np.ndarray]:
         station, a = self._station, 1j * self._station.a
-        upstream, defect = np.zeros((2, *state.shape), complex)
-        for systems, residues, mixed in self._turns():
+        weights = np.stack([self._fractions.sharp, self._fractions.defect], axis=1)
+        sums = np.zeros((2, *state.shape), complex)
+        for systems, run in self._turns():
             for batch in station.section.batches(state.shape[-1]):
-                rhs = a @ state[..., batch]
-                once = systems.solve(np.broadcast_to(rhs, (len(mixed), *rhs.shape)))
-                twice = systems.solve(a @ once)
-                upstream[..., batch] -= np.tensordot(residues, once, 1)
-                defect[..., batch] += np.tensordot(mixed, once, 1) - np.tensordot(
-                    residues**2, twice, 1
-                )
-        kept = (state - upstream if sign > 0 else upstream) + defect
+                power = state[..., batch]
+                for pair in weights[..., run]:
+                    rhs = np.broadcast_to(a @ power, (pair.shape[1], *power.shape[-3:]))
+                    power = systems.solve(rhs)
+                    sums[..., batch] += np.tensordot(pair, power, 1)
+        kept, defect = state + sums[0] if sign > 0 else -sums[0], sums[1]
         error, size = (
             total(self._team, np.array([station.energy(defect), station.energy(state)])) ** 0.5
         )
-        # The squared loss adds up over the steps, and in a long march outgrows the error of one.
-        return kept, error * np.clip(self._demands.steps * error / (size + 1e-300), 1, 3)
+        # What would be lost if every step were like this one.
+        return kept, error * np.clip(3 * self._demands.steps * error / (size + 1e-300), 0.2, 3)
 
     def adjoint(self, state: np.ndarray, sign: int) -> np.ndarray:
         a = -1j * transposed(self._station.a)
         result = state * complex(sign > 0)
-        for systems, residues, mixed in self._turns():
-            once = a @ systems.solve(np.broadcast_to(state, (len(mixed), *state.shape)), True)
-            twice = a @ systems.solve(once, True)
-            result += np.tensordot((mixed + sign * residues).conj(), once, 1)
-            result -= np.tensordot(residues.conj() ** 2, twice, 1)
+        for systems, run in self._turns():
+            for batch in self._station.section.batches(state.shape[-1]):
+                power = state[..., batch]
+                for weights in sign * self._fractions.sharp[:, run].conj():
+                    rhs = np.broadcast_to(power, (len(weights), *power.shape[-3:]))
+                    power = a @ systems.solve(rhs, adjoint=True)
+                    result[..., batch] += np.tensordot(weights, power, 1)
         return result
 
     def close(self) -> None:

@@ -53,7 +53,9 @@ class Schedule:
         self._kind: type[Projection] = PoleSum if isinstance(method, OWNSR) else Recursion
         flat = len(section.lines) == 1
         self._surveyor = Surveyor(section) if flat else Sketcher(operator, group.team)
-        self._surveyed: dict[tuple[float, bool], Survey] = {}
+        self._repaired_at = np.nan
+        self._surveyed: dict[bool, Survey] = {}  # there, by whether the survey is fine
+        self._mended: dict[int, Choice] = {}  # there, by the rung that failed
         self._repairs = REPAIRS[: 0 if method.beta_plus else 2 if method.order else 3]
         if self._kind is PoleSum and flat and len(self._repairs) == 3:
             self._repairs = REPAIRS
@@ -79,14 +81,18 @@ class Schedule:
         if failed.rung == len(self._repairs):
             return None
         repair = self._repairs[failed.rung]
-        key = x if len(self.positions) > 1 else self.positions[0], repair.fine
-        if key not in self._surveyed:
+        at = x if len(self.positions) > 1 else self.positions[0]
+        if at != self._repaired_at:
+            self._repaired_at, self._surveyed, self._mended = at, {}, {}
+        if repair.fine not in self._surveyed:
             survey = self._surveyor.fine if repair.fine else self._surveyor.rough
-            self._surveyed = {k: v for k, v in self._surveyed.items() if k[0] == key[0]}
-            self._surveyed[key] = survey(key[0])
-        kind, tolerance = repair.kind or self._kind, self.demands.method.tolerance
-        parameters = kind.design(self.demands, [self._surveyed[key]], tolerance / repair.tightening)
-        return Choice(kind, parameters, failed.rung + 1)
+            self._surveyed[repair.fine] = survey(at)
+        if failed.rung not in self._mended:
+            kind, tolerance = repair.kind or self._kind, self.demands.method.tolerance
+            surveys = [self._surveyed[repair.fine]]
+            parameters = kind.design(self.demands, surveys, tolerance / repair.tightening)
+            self._mended[failed.rung] = Choice(kind, parameters, failed.rung + 1)
+        return self._mended[failed.rung]
 
 
 def survey_positions(case: Case) -> np.ndarray:

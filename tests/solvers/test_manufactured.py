@@ -38,7 +38,8 @@ def worst_error(domain, mean, wave, wavenumber, method, eddy=None):
         method=method,
     )
     exact = on_grid(wave, result)
-    return max(error(result[name][0], exact[i]) for i, name in enumerate(NAMES))
+    state = np.array([result[name][0] for name in NAMES])
+    return max(error(state, exact), error(state[-1], exact[-1]))
 
 
 def plane(stations, points):

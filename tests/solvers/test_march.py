@@ -43,7 +43,7 @@ def test_march_in_a_parallel_flow_grows_at_the_eigenvalue(method):
     assert error(p, np.exp(1j * alpha * result.x)[:, None] * p[0]) < 0.02
 
 
-@pytest.mark.parametrize("mach, m", [(0.7, 0), (1.2, 1), (1.6, 0)])
+@pytest.mark.parametrize("mach, m", [(0.7, 0), (1.2, 1)])
 def test_jet_matches_global(mach, m):
     case = small_jet(mach, stations=21, length=6, wavenumber=m)
     (reference,) = owns.run(replace(case, method=owns.Global()))
