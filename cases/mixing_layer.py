@@ -24,8 +24,8 @@ def force(x, y):
 
 case = owns.Case(
     domain=owns.Planar(
-        x=np.linspace(0, 120, owns.parameter("stations", 81)),
-        y=owns.clustered(-25, 25, 100, around=0, width=1.5, ratio=12),
+        x=np.linspace(0, owns.parameter("length", 120.0), owns.parameter("stations", 81)),
+        y=owns.clustered(-25, 25, owns.parameter("points", 100), around=0, width=1.5, ratio=12),
     ),
     gas=owns.Gas(reynolds=2000),
     mean=owns.MeanFlow(u=velocity),

@@ -1,0 +1,1 @@
+"""The studies behind docs/validation.md and docs/performance.md."""

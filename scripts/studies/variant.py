@@ -1,0 +1,34 @@
+"""A case file for the benchmark: the model jet at St 0.26, in other sizes and with forcings."""
+
+import runpy
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+import owns_petsc as owns
+
+jet = runpy.run_path(str(Path(__file__).parents[2] / "cases/jet.py"))["case"]
+
+
+def packet(seed: int) -> owns.Forcing:
+    """A force in the shear layer, with a place and a wavenumber drawn at random."""
+    centre, wavenumber = np.random.default_rng(seed).uniform((3, 1), (12, 4))
+    return owns.Forcing(
+        u=lambda x, r: (
+            np.exp(-(((x - centre) / 2) ** 2) - ((r - 0.5) / 0.3) ** 2)
+            * np.exp(1j * wavenumber * x)
+        )
+    )
+
+
+r = owns.clustered(0, 6, owns.parameter("points", 150), around=0.5, width=0.25, ratio=12, axis=True)
+count, order = owns.parameter("forcings", 0), owns.parameter("order", 0)
+kind = {"owns-p": owns.OWNSP, "owns-r": owns.OWNSR}[owns.parameter("kind", "owns-p")]
+case = replace(
+    jet,
+    domain=owns.Axisymmetric(jet.domain.x, r, owns.FarField(points=len(r) // 3)),
+    omega=jet.omega[0],
+    analysis=owns.Response([packet(seed) for seed in range(count)]) if count else jet.analysis,
+    method=kind(order=order or None),
+)
