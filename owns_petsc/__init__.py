@@ -9,26 +9,33 @@ one_thread_if_launched()
 
 from .api import run
 from .files.results import Result, load
+from .files.snapshots import Snapshots
+from .files.statistics import error_psd, psd
 from .problem.analyses import Eigenmode, Response, Spectrum
 from .problem.boundaries import FarField, Periodic, SlipWall, Symmetry
 from .problem.case import Case
 from .problem.domains import Axisymmetric, Cartesian, Planar
+from .problem.ensemble import Ensemble
 from .problem.errors import InputError, SolverError
 from .problem.fields import Forcing, Profile
 from .problem.flow import Gas, MeanFlow
 from .problem.grids import clustered
-from .problem.methods import OWNSP, OWNSR, Global
+from .problem.methods import OWNSO, OWNSP, OWNSR, PSE, ExactProjection, Global
 from .problem.parameters import parameter
 from .problem.sampled import Sampled
 from .version import __version__
 
 __all__ = [
+    "OWNSO",
     "OWNSP",
     "OWNSR",
+    "PSE",
     "Axisymmetric",
     "Cartesian",
     "Case",
     "Eigenmode",
+    "Ensemble",
+    "ExactProjection",
     "FarField",
     "Forcing",
     "Gas",
@@ -42,12 +49,15 @@ __all__ = [
     "Result",
     "Sampled",
     "SlipWall",
+    "Snapshots",
     "SolverError",
     "Spectrum",
     "Symmetry",
     "__version__",
     "clustered",
+    "error_psd",
     "load",
     "parameter",
+    "psd",
     "run",
 ]

@@ -10,7 +10,7 @@ from ..problem.analyses import Response, Spectrum
 from ..problem.case import Case
 from ..problem.errors import InputError, check_above, check_count
 from ..problem.fields import VARIABLES, W, is_zero
-from ..problem.methods import OWNSR, Global
+from ..problem.methods import OWNSR, PSE, ExactProjection, Global
 from ..solvers.base import Progress
 from ..solvers.costs import PROCESS, USUAL_POLES, Cost, method_cost, shifted_cost
 from ..solvers.resolution import choose_refine, dominant_wavenumber
@@ -80,16 +80,17 @@ def make_plan(case: Case, ranks: int, pairs: int, memory: float, options: Option
         raise InputError('solver="banded" cannot share a station among ranks; use "mumps"')
     most = 1 if method.solver == "banded" else max(ranks // (options.groups or 1), 1)
     single = shifted_cost(section, method.solver)
-    if isinstance(case.analysis, Spectrum):
+    if isinstance(case.analysis, Spectrum) or isinstance(method, PSE):  # these have no pipeline
         team = team or min(
             most, max(ranks // pairs, ceil(single.memory / room)) if len(section.lines) > 1 else 1
         )
         layout = choose_layout(ranks, pairs, options.groups, team, most_teams=1)
-        return Plan(
-            layout, single, 10 * case.analysis.count, PROCESS + single.memory / team, memory
-        )
+        count = case.analysis.count if isinstance(case.analysis, Spectrum) else len(x) // 2
+        return Plan(layout, single, 10 * count, PROCESS + single.memory / team, memory)
     steps = (len(x) - 1) * choose_refine(method, x, dominant_wavenumber(case, section.omega))
     cost = method_cost(method, section, steps)
+    if isinstance(method, ExactProjection):
+        _refuse_dense(section)
     if isinstance(method, Global):
         # Each group holds a whole factorisation, so there are only as many as fit with ease.
         groups = max(1, int(0.7 * ranks * room / cost.memory))
@@ -115,6 +116,14 @@ def make_plan(case: Case, ranks: int, pairs: int, memory: float, options: Option
     team = team or min(most, ceil(held / room))
     layout = choose_layout(ranks, pairs, options.groups, team)
     return Plan(layout, cost, ways * (steps + 1), PROCESS + held / team, memory, at_once)
+
+
+def _refuse_dense(section: Section) -> None:
+    if (unknowns := section.size * len(section.variables)) > ExactProjection.most_unknowns:
+        raise InputError(
+            f"ExactProjection: a station has {unknowns} unknowns, layers included, and the limit "
+            f"is {ExactProjection.most_unknowns}; use OWNSP, which converges to the same answer"
+        )
 
 
 def refuse_if_too_large(case: Case, plan: Plan, pairs: int) -> None:

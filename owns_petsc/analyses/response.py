@@ -5,16 +5,17 @@ import numpy as np
 from ..parallel.failure import together
 from ..parallel.stack import MPI
 from ..problem.analyses import Eigenmode, Response
-from ..problem.methods import OWNSP, OWNSR, Global, Method
+from ..problem.methods import PSE, Global, Method, OneWay
 from ..solvers.base import Solution, Solver, Source, Task
 from ..solvers.global_lns import solve_global
 from ..solvers.march import solve_march
+from ..solvers.pse import solve_pse
 from ..solvers.resolution import dominant_wavenumber
 from ..waves.eigenmodes import Modes
 from ..waves.inlet import inlet_wave
 from .local import local_problem
 
-SOLVERS: dict[type[Method], Solver] = {OWNSP: solve_march, OWNSR: solve_march, Global: solve_global}
+SOLVERS: dict[type[Method], Solver] = {OneWay: solve_march, PSE: solve_pse, Global: solve_global}
 
 
 def respond(task: Task, analysis: Response) -> Solution:
@@ -33,7 +34,8 @@ def respond(task: Task, analysis: Response) -> Solution:
             wavenumber = abs(alpha)
         task.progress.note(f"inlet wave: alpha = {alpha:.5g}")
     source = Source(wavenumber, analysis.forcings, inlet, analysis.direction)
-    solution = SOLVERS[type(task.case.method)](task, source)
+    solve = next(solve for kind, solve in SOLVERS.items() if isinstance(task.case.method, kind))
+    solution = solve(task, source)
     solution.columns = source.columns
     solution.settings["direction"] = analysis.direction
     if alpha is not None:

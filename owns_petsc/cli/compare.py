@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ..files.comparison import common_stations, relative_error
+from ..files.comparison import common_stations, matching, relative_error
 from ..files.results import Result, load
-from ..problem.errors import InputError
+from ..files.statistics import error_psd, psd
 from ..problem.fields import VARIABLES
 
 
@@ -18,22 +18,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def execute(options: argparse.Namespace) -> None:
     results, references = (load(d, partial=True) for d in (options.directory, options.reference))
-    pairs = [
-        (result, reference)
-        for result in results
-        for reference in references
-        if np.allclose(
-            (result.omega, result.wavenumber), (reference.omega, reference.wavenumber), 1e-9, 0
-        )
-    ]
-    if not pairs:
-        raise InputError("the two runs have no frequency and wavenumber in common")
+    pairs = matching(results, references)
     rows = [_differences(*pair) for pair in pairs]
     print(f"relative L2 difference of {options.directory} from {options.reference}")
     print(f"{'omega':>10}{'wavenumber':>12}" + "".join(f"{name:>11}" for name in rows[0]))
     for (result, _), row in zip(pairs, rows, strict=True):
         numbers = "".join(f"{value:11.3e}" for value in row.values())
         print(f"{result.omega:10.5g}{result.wavenumber:12.4g}{numbers}")
+    if "error PSD" in rows[0]:
+        print("error PSD: its peak, for the pressure, over the peak of the reference's PSD")
     if alone := len(results) + len(references) - 2 * len(pairs):
         print(f"{alone} more results are in only one of the runs")
 
@@ -43,4 +36,6 @@ def _differences(result: Result, reference: Result) -> dict[str, float]:
     row = {name: relative_error(result, reference, name) for name in ("p", *VARIABLES[:-1])}
     if result.alpha is not None and reference.alpha is not None:
         row["alpha"] = float(np.abs(result.alpha / reference.alpha - 1).max())
+    elif result.analysis == "Response" and result.columns > 1:
+        row["error PSD"] = error_psd(result, reference).max() / (psd(reference).max() or np.nan)
     return row

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from ..files.comparison import common_stations
 from ..files.results import Result
+from ..files.statistics import error_psd, psd
 from ..problem.errors import InputError
-from ..problem.pieces import PHASES
 
 PANELS = 4  # pairs on one page
 NAMES = {"p": "pressure", "volume": "specific volume"}
@@ -81,8 +82,7 @@ def draw_fields(results: Sequence[Result], variable: str, path: Path, column: in
     for result, place in zip(results, places, strict=True):
         values = result.response.part(variable, column)
         draw_map(place, result.x, result.y, values.real, colour_limit(values))
-        place[0].set(xlabel="x", ylabel=transverse_name(result))
-        place[0].set_title(field_title(result, variable), fontsize=11, y=1)
+        _label(place, result, field_title(result, variable))
     return save(figure, path)
 
 
@@ -158,46 +158,35 @@ def draw_spectra(results: Sequence[Result], variable: str, path: Path, column: i
     return save(figure, path)
 
 
-def draw_errors(results: Sequence[Result], path: Path) -> Path:
-    """The projection's estimated error along x."""
-    figure = Figure(figsize=(8, 4), layout="constrained")
-    axes = figure.subplots()
-    for result in results:
-        for way, style in ("downstream", "-"), ("upstream", "--"):
-            if (errors := result.diagnostics.get(f"{way}_error")) is not None:
-                errors = np.where(errors > 0, errors, np.nan)
-                axes.plot(
-                    result.diagnostics["projection_x"],
-                    errors,
-                    style,
-                    label=f"{pair_title(result)}, {way}",
-                )
-    axes.set(xlabel="x", ylabel="estimated error of the projection", yscale="log")
-    axes.grid(alpha=0.3)
-    if len(axes.lines) <= 8:
-        axes.legend()
+def draw_levels(place: Any, x: np.ndarray, y: np.ndarray, power: np.ndarray, peak: float) -> None:
+    """A squared amplitude in decibels below `peak`; the largest along z, if there is a z."""
+    axes, bar = place
+    power = power.reshape(len(x), len(y), -1).max(axis=-1) / (peak or 1)
+    levels = 10 * np.log10(power.T + 1e-30)
+    mesh = axes.pcolormesh(x, y, levels, shading="gouraud", cmap="magma", vmin=-50, vmax=0)
+    if bar is not None:
+        axes.figure.colorbar(mesh, cax=bar, label="dB")
+
+
+def draw_psd(results: Sequence[Result], variable: str, path: Path) -> Path:
+    figure, places = panels(len(results), results[0])
+    for result, place in zip(results, places, strict=True):
+        power = psd(result, variable)
+        draw_levels(place, result.x, result.y, power, power.max())
+        _label(place, result, f"PSD of {field_title(result, variable)}, peak {power.max():.3g}")
     return save(figure, path)
 
 
-def draw_scaling(
-    header: Sequence[str], table: Sequence[Sequence[float]], weak: bool, path: Path
-) -> Path:
-    """The speed-up against the ranks, and where the time goes."""
-    columns = dict(zip(header, np.transpose(table), strict=True))
-    ranks = columns["ranks"]
-    figure = Figure(figsize=(10, 4), layout="constrained")
-    speed, split = figure.subplots(1, 2)
-    speed.loglog(ranks, ranks / ranks[0], "k:", label="ideal")
-    speed.loglog(ranks, columns["speed-up"], "o-", label="measured")
-    speed.minorticks_off()
-    speed.set(xlabel="ranks", ylabel="scaled speed-up" if weak else "speed-up")
-    speed.set_xticks(ranks, [f"{count:g}" for count in ranks])
-    speed.set_yticks(ranks / ranks[0], [f"{ratio:g}" for ratio in ranks / ranks[0]])
-    speed.legend()
-    bottom = np.zeros(len(ranks))
-    for phase in PHASES:
-        split.bar([f"{count:g}" for count in ranks], columns[phase], bottom=bottom, label=phase)
-        bottom += columns[phase]
-    split.set(xlabel="ranks", ylabel="seconds on a rank")
-    split.legend(loc="upper left", bbox_to_anchor=(1, 1))
+def draw_error_psd(pairs: Sequence[tuple[Result, Result]], variable: str, path: Path) -> Path:
+    figure, places = panels(len(pairs), pairs[0][0])
+    for (result, reference), place in zip(pairs, places, strict=True):
+        x, peak = result.x[common_stations(result, reference)[0]], psd(reference, variable).max()
+        draw_levels(place, x, result.y, error_psd(result, reference, variable), peak)
+        title = f"error PSD of {field_title(result, variable)}"
+        _label(place, result, f"{title}, over the peak PSD of {reference.settings['method']}")
     return save(figure, path)
+
+
+def _label(place: Any, result: Result, title: str) -> None:
+    place[0].set(xlabel="x", ylabel=transverse_name(result))
+    place[0].set_title(title, fontsize=11, y=1)

@@ -43,7 +43,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> None:
-    from .pictures import draw_scaling
+    from .charts import draw_scaling
 
     if launcher_size():
         raise InputError("scale starts the launcher itself; run it without mpirun")

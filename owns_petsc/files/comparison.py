@@ -20,6 +20,19 @@ def trapezoid_weights(points: np.ndarray) -> np.ndarray:
     return np.diff(np.concatenate([points[:1], (points[1:] + points[:-1]) / 2, points[-1:]]))
 
 
+def matching(results: list[Result], references: list[Result]) -> list[tuple[Result, Result]]:
+    """The results of two runs that are of the same frequency and wavenumber."""
+    pairs = [
+        (mine, theirs)
+        for mine in results
+        for theirs in references
+        if np.allclose((mine.omega, mine.wavenumber), (theirs.omega, theirs.wavenumber), 1e-9, 0)
+    ]
+    if not pairs:
+        raise InputError("the two runs have no frequency and wavenumber in common")
+    return pairs
+
+
 def common_stations(result: Result, reference: Result) -> tuple[np.ndarray, np.ndarray]:
     """The indices, in each, of the stations that both have. All else must be the same."""
     if result.analysis != reference.analysis or result.geometry != reference.geometry:

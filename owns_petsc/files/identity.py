@@ -9,15 +9,19 @@ import numpy as np
 
 from ..operators.mean import mean_values
 from ..problem.case import Case
+from ..problem.ensemble import Ensemble
 from ..problem.fields import evaluate
 from ..problem.flow import MeanFlow
 
-BATCH_POINTS = 2**16
+BATCH_POINTS = 2**13
 
 
 def _leaves(name: str, value: Any) -> Iterator[tuple[str, Any]]:
     """Every setting of a case that is not the default, so a new setting changes no old identity."""
-    if dataclasses.is_dataclass(value) and not callable(value):
+    if isinstance(value, Ensemble):
+        yield f"{name}.count", len(value)
+        yield from _leaves(name, value.mixture(np.exp(1j * np.arange(len(value)) ** 2)))
+    elif dataclasses.is_dataclass(value) and not callable(value):
         yield name, type(value).__name__
         for item in dataclasses.fields(value):
             part = getattr(value, item.name)

@@ -28,7 +28,28 @@ class Variable(NamedTuple):
 
 
 def coefficients(mean: MeanSample, gas: Gas, metric: Metric) -> Coefficients:
-    """The terms of `A` (derivative "x") and `B` (the rest) in `dq/dt + A dq/dx + B q = f`.
+    """The terms of `A` (derivative "x") and `B` (the rest) in `dq/dt + A dq/dx + B q = f`."""
+    variables = [_variable(index, field, metric) for index, field in enumerate(mean.variables)]
+    return {
+        (equation, variable, derivative): coefficient
+        for equation, residual in enumerate(_residuals(variables, mean, gas, metric))
+        for (variable, derivative), coefficient in residual.terms.items()
+    }
+
+
+def time_derivative(flow: MeanSample, gas: Gas, metric: Metric) -> list[Any]:
+    """`dq/dt` of the nonlinear equations."""
+    variables = [
+        Variable(*map(_mean_only, _variable(index, field, metric)))
+        for index, field in enumerate(flow.variables)
+    ]
+    return [-residual.mean for residual in _residuals(variables, flow, gas, metric)]
+
+
+def _residuals(
+    variables: list[Variable], mean: MeanSample, gas: Gas, metric: Metric
+) -> tuple[Linearised, ...]:
+    """All terms but the time derivatives of
 
         D volume / Dt - volume div u = 0
         D u / Dt + volume grad p = volume div(mu grad u)
@@ -36,9 +57,7 @@ def coefficients(mean: MeanSample, gas: Gas, metric: Metric) -> Coefficients:
 
     where `mu = 1 / Re + eddy viscosity`. Streamwise diffusion of the disturbance is neglected.
     """
-    volume, u, v, w, p = (
-        _variable(index, field, metric) for index, field in enumerate(mean.variables)
-    )
+    volume, u, v, w, p = variables
     mu, k = mean.viscosity, metric.curvature
 
     def convect(f: Variable) -> Linearised:
@@ -51,18 +70,13 @@ def coefficients(mean: MeanSample, gas: Gas, metric: Metric) -> Coefficients:
     friction_v = diffuse(v) - (v.value * k + w.dz * 2) * k * mu.value
     friction_w = diffuse(w) - (w.value * k - v.dz * 2) * k * mu.value
     conduction = (volume.value * diffuse(p) + p.value * diffuse(volume)) * (gas.gamma / gas.prandtl)
-    residuals = (
+    return (
         convect(volume) - volume.value * dilatation,
         convect(u) + volume.value * (p.dx - diffuse(u)),
         convect(v) - w.value * k * w.value + volume.value * (p.dy - friction_v),
         convect(w) + v.value * k * w.value + volume.value * (p.dz - friction_w),
         convect(p) + p.value * dilatation * gas.gamma - conduction,
     )
-    return {
-        (equation, variable, derivative): coefficient
-        for equation, residual in enumerate(residuals)
-        for (variable, derivative), coefficient in residual.terms.items()
-    }
 
 
 def _variable(index: int, mean: MeanField, metric: Metric) -> Variable:

@@ -8,6 +8,7 @@ import numpy as np
 from ..problem.boundaries import Axis, FarField
 from ..problem.case import Case
 from ..problem.domains import Direction
+from ..problem.ensemble import Ensemble
 from ..problem.fields import VARIABLES, V, VariableFields, W, evaluate
 from ..problem.pieces import Piece
 from .ends import Edge, End, discretise
@@ -120,6 +121,18 @@ class Section:
             values[:, where, slot] = field
         values[:, self.pinned] = 0
         return values
+
+    def sample_ensemble(self, ensemble: Ensemble, x: np.ndarray, values: np.ndarray) -> None:
+        """The same for many forcings, into `values`, whose last axis counts them."""
+        across = {name: at[self.physical] for name, at in self.coordinates.items()}
+        keywords = {"omega": self.omega, "wavenumber": self.wavenumber}
+        for first in range(0, len(x), 8):
+            part = slice(first, first + 8)
+            for slot, name in enumerate(VARIABLES[variable] for variable in self.variables):
+                if name in ensemble.fields:
+                    found = ensemble.values(name, {"x": x[part, None]} | across, **keywords)
+                    values[part, self.physical, slot] = found
+        values[:, self.pinned] = 0
 
     def _end(self, direction: Direction, normal: int, step: int) -> End:
         boundary = direction.lower if step == 1 else direction.upper

@@ -52,3 +52,13 @@ def lagrange_weights(offsets: np.ndarray, order: int) -> np.ndarray:
     scale = np.abs(offsets).max(axis=-1, keepdims=True)
     powers = (offsets / scale)[..., None, :] ** np.arange(offsets.shape[-1])[:, None]
     return np.linalg.inv(powers)[..., order] * factorial(order) / scale**order
+
+
+def local_weights(
+    points: np.ndarray, at: np.ndarray, count: int, order: int = 0
+) -> tuple[np.ndarray, np.ndarray]:
+    """The `count` of the `points` round each of `at`, and their weights for that derivative."""
+    count = min(count, len(points))
+    first = np.clip(np.searchsorted(points, at) - count // 2, 0, len(points) - count)
+    indices = first[:, None] + np.arange(count)
+    return indices, lagrange_weights(points[indices] - at[:, None], order)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from .ensemble import Ensemble
 from .errors import InputError, check_choice, check_count, check_finite, check_type
 from .fields import Forcing, Profile
 
@@ -46,7 +47,9 @@ class Response:
             raise InputError("Response: there is nothing to respond to; give a forcing or an inlet")
 
     @property
-    def forcings(self) -> tuple[Forcing, ...]:
+    def forcings(self) -> Sequence[Forcing]:
+        if isinstance(self.forcing, Ensemble):
+            return self.forcing
         if self.forcing is None:
             return ()
         return (self.forcing,) if isinstance(self.forcing, Forcing) else tuple(self.forcing)

@@ -40,6 +40,11 @@ class Case:
             self.domain.check_wavenumber(wavenumber)
         if self.method.solver == "banded" and len(self.domain.directions) > 1:
             raise InputError('Case: solver="banded" needs one transverse direction; use "mumps"')
+        if getattr(self.analysis, "forcings", ()) and not self.method.takes_forcing:
+            raise InputError(
+                f"Case: {type(self.method).__name__} cannot take a forcing; "
+                "use OWNS-P, which can: method=OWNSP(), or --method owns-p"
+            )
         x = self.domain.x
         if not isinstance(self.analysis, Spectrum):
             if len(x) < 2:

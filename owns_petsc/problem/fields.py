@@ -34,20 +34,26 @@ def check_field(what: str, field: object, real: bool = False) -> None:
 
 
 def evaluate(
-    what: str, field: Field, coordinates: Mapping[str, np.ndarray], **keywords: float
+    what: str,
+    field: Field,
+    coordinates: Mapping[str, np.ndarray],
+    members: tuple[int, ...] = (),
+    /,
+    **keywords: float,
 ) -> np.ndarray:
     """The checked values of `field`, in the shape to which the named `coordinates` broadcast.
 
-    A function gets those of the `keywords` that it names.
+    A function gets those of the `keywords` that it names. `members` is the shape of
+    what it returns for each point.
     """
     arrays = np.broadcast_arrays(*coordinates.values())
-    shape = arrays[0].shape
+    shape = arrays[0].shape + members
     if not callable(field):
         return np.full(shape, field)
     try:
         with np.errstate(all="ignore"):
             # Whole copies: the function may index one by a mask of another, or write into them.
-            values = np.asarray(field(*map(np.array, arrays), **_named(field, keywords)))
+            values = np.asarray(field(*map(np.array, arrays), **named_keywords(field, keywords)))
     except InputError as error:
         raise InputError(f"{what}: {error}") from error
     except Exception as error:
@@ -57,13 +63,16 @@ def evaluate(
         ) from error
     if values.dtype.kind not in "biufc":
         raise InputError(f"{what} returned {values!r:.60}; it must return numbers")
+    if members and values.shape != shape:
+        raise InputError(f"{what} returned shape {values.shape}; it must return {shape}")
     if values.size != 1 and values.shape != shape:
         raise InputError(
             f"{what} returned shape {values.shape} for coordinates of shape {shape}; it must "
             "return one value for each point. Sampled(x, y, values) makes a field from an array"
         )
     values = np.broadcast_to(values.reshape(()) if values.size == 1 else values, shape)
-    refuse_where(~np.isfinite(values), what, values, coordinates, "finite")
+    places = {name: np.asarray(c)[(..., *[None] * len(members))] for name, c in coordinates.items()}
+    refuse_where(~np.isfinite(values), what, values, places, "finite")
     return values.astype(complex if values.dtype.kind == "c" else float)
 
 
@@ -94,7 +103,8 @@ def _source_file(function: Callable[..., Any]) -> str | None:
     return code.co_filename if code else None
 
 
-def _named(function: Callable[..., Any], keywords: dict[str, float]) -> dict[str, float]:
+def named_keywords(function: Callable[..., Any], keywords: dict[str, float]) -> dict[str, float]:
+    """Those of the `keywords` that the function names."""
     if not keywords:
         return {}
     try:

@@ -14,6 +14,7 @@ class Method:
     """The base of all methods. `refine` is the number of equal steps between two stations."""
 
     name: ClassVar[str]
+    takes_forcing: ClassVar[bool] = True
     refine: int | None = None
     solver: str = "mumps"
 
@@ -75,9 +76,18 @@ class OneWay(Method):
 
 @dataclass(frozen=True, kw_only=True)
 class OWNSP(OneWay):
-    """The one-way march, with the projection by the coupled recursion. See `OneWay`."""
+    """The one-way march, with the projection by the coupled recursion. See `OneWay`.
+
+    The "split" `form` steps and then projects. "dae" is the paper's own (section 2.6), with the
+    projection inside the implicit step as well: the same answer, at many times the cost.
+    """
 
     name: ClassVar[str] = "owns-p"
+    form: str = "split"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_choice("OWNSP: form", self.form, ("split", "dae"))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,4 +100,39 @@ class OWNSR(OneWay):
     name: ClassVar[str] = "owns-r"
 
 
-METHODS: dict[str, type[Method]] = {method.name: method for method in (OWNSP, OWNSR, Global)}
+@dataclass(frozen=True, kw_only=True)
+class OWNSO(OneWay):
+    """The outflow form of Towne and Colonius (2015). It takes no forcing. See `OneWay`."""
+
+    name: ClassVar[str] = "owns-o"
+    takes_forcing: ClassVar[bool] = False
+    integrator: str = "bdf2"
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExactProjection(OneWay):
+    """The one-way march, with the projection from all the waves of each station."""
+
+    name: ClassVar[str] = "exact"
+    most_unknowns: ClassVar[int] = 1500  # of a station; the cost grows as the cube
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.order or self.beta_plus:
+            raise InputError("ExactProjection has no order or recursion parameters; leave them out")
+
+
+@dataclass(frozen=True, kw_only=True)
+class PSE(Method):
+    """The linear parabolized stability equations, which follow one wave from the inlet.
+
+    A step is never shorter than the least stable one, whatever `refine` says.
+    """
+
+    name: ClassVar[str] = "pse"
+    takes_forcing: ClassVar[bool] = False
+
+
+METHODS: dict[str, type[Method]] = {
+    method.name: method for method in (OWNSP, OWNSR, OWNSO, PSE, ExactProjection, Global)
+}

@@ -10,6 +10,7 @@ from ..operators.section import Section
 from ..parallel.layout import Group
 from ..parallel.timing import Timer
 from ..problem.case import Case
+from ..problem.ensemble import Ensemble
 from ..problem.fields import Forcing
 from ..problem.pieces import Piece
 
@@ -66,6 +67,9 @@ class Source:
     def forcing(self, section: Section, x: np.ndarray) -> np.ndarray:
         """The forcing at the stations `x`, of shape `(stations, points, variables, columns)`."""
         values = np.zeros((len(x), section.count, len(section.variables), self.columns), complex)
+        if isinstance(self.forcings, Ensemble):
+            section.sample_ensemble(self.forcings, x, values)
+            return values
         for column, forcing in enumerate(self.forcings):
             what = "forcing" if len(self.forcings) == 1 else f"forcing {column}"
             values[..., column] = section.sample(what, forcing, x, in_layers=False)

@@ -9,7 +9,7 @@ from math import prod
 from typing import NamedTuple
 
 from ..operators.section import Section
-from ..problem.methods import OWNSR, Global, Method, OneWay
+from ..problem.methods import OWNSO, OWNSR, ExactProjection, Global, Method, OneWay
 from .streamwise import SPONGE_POINTS
 
 PROCESS = 0.13e9  # bytes of Python and its libraries
@@ -97,7 +97,11 @@ def method_cost(method: Method, section: Section, steps: int) -> Cost:
     step = single.times(stages) if len(reach) > 1 else shifted_cost(section, method.solver, stages)
     if isinstance(method, OWNSR):
         return step.plus(single.times(method.order or USUAL_POLES))
-    levels = 2 * (method.order or USUAL_ORDER) + 1
+    if isinstance(method, ExactProjection):
+        return step.plus(Cost(130 * single.unknowns**2, 250 * single.unknowns**3, 0))
+    levels = (1 if isinstance(method, OWNSO) else 2) * (method.order or USUAL_ORDER) + 1
+    if getattr(method, "form", "") == "dae":  # it holds a recursion for each stage, and one more
+        levels *= 2 * stages + 1
     box, ring = (
         box_cost((*section.shape, levels), (*reach, 1), width, method.solver),
         RING[len(reach)],

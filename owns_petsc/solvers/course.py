@@ -9,11 +9,13 @@ from ..operators.station import Operator, Station
 from ..parallel.failure import together
 from ..parallel.pipeline import relay
 from ..problem.errors import SolverError
+from ..problem.methods import OWNSO
 from ..waves.guard import Report
 from ..waves.schedule import Choice, Schedule
 from .base import Task
 from .integrators import Step, make_step
 from .legs import Baton, Leg
+from .outflow import OutflowLeg
 
 NAMES = {1: "downstream", -1: "upstream"}
 BATCH_POINTS = 4000  # stations are built several at a time, up to this many points in all
@@ -37,7 +39,8 @@ class Course:
         self.mine = range(task.group.pipeline.rank, len(nodes), task.group.pipeline.size)
         self.reports: dict[int, Report] = {}
         self._kept: dict[int, Leg | None] = dict.fromkeys(self.mine[:keep])
-        self._spare = self._leg = Leg(task, operator, schedule)
+        self._kind = OutflowLeg if isinstance(task.case.method, OWNSO) else Leg
+        self._spare = self._leg = self._kind(task, operator, schedule)
         self._repaired: dict[int, Choice] = {}
         self._assembled: dict[int, tuple[Step, list[Station]]] = {}
 
@@ -103,7 +106,9 @@ class Course:
         if n not in self._assembled:
             self._assemble(n, way)
         self._leg = (
-            Leg(self._task, self._operator, self._schedule) if n in self._kept else self._spare
+            self._kind(self._task, self._operator, self._schedule)
+            if n in self._kept
+            else self._spare
         )
         if n in self._kept:
             self._kept[n] = self._leg

@@ -11,6 +11,7 @@ from ..problem.errors import SolverError
 from ..waves.guard import GuardedProjection, Report
 from ..waves.schedule import Choice, Schedule
 from .base import Task
+from .dae import DaeStepper
 from .integrators import Step
 from .split_stepper import SplitStepper
 from .steppers import Starter, Stepper
@@ -30,10 +31,7 @@ class Leg:
         self._task, self._operator = task, operator
         self._projection = GuardedProjection(operator, task.group.team, schedule, task.timer)
         self._stepper: Stepper | None = None
-
-    @property
-    def choice(self) -> Choice:
-        return self._projection.choice
+        self.choice = self._projection.choice
 
     def prepare(
         self, step: Step, stations: Sequence[Station], choice: Choice, length: float
@@ -44,7 +42,7 @@ class Leg:
             if self._stepper is not None:
                 self._stepper.close()
             self._stepper = kind(self._operator, task.group.team, task.case.method.solver)
-        self._station, self._length = stations[-1], length
+        self._station, self._length, self.choice = stations[-1], length, choice
         with task.timer("factorisation"):
             self._stepper.prepare(step, stations, choice.parameters)
         self._projection.prepare(stations[-1], choice)
@@ -52,6 +50,8 @@ class Leg:
     def _stepper_kind(self, length: float) -> type[Stepper]:
         if not length:
             return Starter
+        if getattr(self._task.case.method, "form", "") == "dae":
+            return DaeStepper
         return Stepper if len(self._operator.section.lines) == 1 else SplitStepper
 
     def advance(
@@ -72,10 +72,14 @@ class Leg:
                 reach = min(abs(self._length), 1 / abs(self._task.omega))
                 scale = np.max([scale, *(reach * self._norm(stage) for stage in forcing)], axis=0)
         state, report = self._projection.project(state, sign, scale, guard)
+        self.choice = self._projection.choice
+        return Baton((baton.history[-1], state), self._grown(scale, state)), report
+
+    def _grown(self, scale: np.ndarray, state: np.ndarray) -> np.ndarray:
         scale = np.maximum(scale, self._norm(state))
         if not (scale < 1e140).all():
             raise SolverError("the march has diverged; refine the transverse grid or add viscosity")
-        return Baton((baton.history[-1], state), scale), report
+        return scale
 
     def retreat(self, state: np.ndarray, sign: int) -> tuple[np.ndarray, np.ndarray]:
         """The adjoint of `advance`: what goes to the states of the history, and to the forcing."""

@@ -9,6 +9,7 @@ from ..problem.methods import OneWay
 from ..waves.guard import SLACK
 from ..waves.projection import Demands
 from ..waves.schedule import REPAIRS, Schedule
+from ..waves.survey import merged
 from .base import Solution, Source, Task
 from .course import NAMES, Course
 from .integrators import make_step
@@ -22,7 +23,7 @@ SIGNS = {"downstream": (1,), "upstream": (-1,), "both": (1, -1)}
 def solve_march(task: Task, source: Source) -> Solution:
     """The part of the response that travels the way the source asks. Collective."""
     march = March(task, source.wavenumber)
-    for count, sign in enumerate(SIGNS[source.direction]):
+    for count, sign in enumerate(SIGNS[source.direction][: 1 + bool(source.forcings)]):
         with released(march.course(sign)) as course:
             _respond(march, course, source, None if count else source.inlet)
             march.record(course)
@@ -70,6 +71,11 @@ class March:
         self.solution.settings |= {"refine": self._refine, "order": order}
         if task.poles_at_once:
             self.solution.settings["poles_at_once"] = task.poles_at_once
+        if surveys := self._schedule.surveys[:2]:  # those of the first stretch, for `plot`
+            first = self._schedule.parameters[0]
+            names = "survey_downstream", "survey_upstream", "beta_plus", "beta_minus"
+            values = *merged(surveys), first.plus, first.minus
+            self.solution.diagnostics |= zip(names, values, strict=True)
         self.solution.diagnostics["survey_x"] = self._schedule.positions
 
     def forcing_scale(self, source: Source) -> np.ndarray:

@@ -10,7 +10,6 @@ from ..problem.case import Case
 from ..problem.methods import Method
 
 CONVECTION = 0.7  # phase speed of an instability wave over the peak velocity
-PHASE = 40.0  # radians over which a wave's error builds up, at the most
 ERROR = 0.005
 
 
@@ -20,10 +19,11 @@ class Accuracy(NamedTuple):
     order: int
     constant: float
     least_phase: float = 2 * np.pi  # that a short domain counts for; closures at its ends add to it
+    most_phase: float = 40.0  # radians over which a wave's error builds up
 
     def error(self, x: np.ndarray, wavenumber: float, refine: int) -> float:
         """The relative error that a wave gathers on its way through the stations `x`."""
-        phase = np.clip(wavenumber * (x[-1] - x[0]), self.least_phase, PHASE)
+        phase = np.clip(wavenumber * (x[-1] - x[0]), self.least_phase, self.most_phase)
         return float(self.constant * phase * (wavenumber * np.diff(x).max() / refine) ** self.order)
 
     def refine(self, x: np.ndarray, wavenumber: float) -> int:
@@ -33,7 +33,7 @@ class Accuracy(NamedTuple):
 
 ACCURACY = {
     "global": Accuracy(4, 1 / 30, 25),
-    "bdf2": Accuracy(2, 1 / 3),
+    "bdf2": Accuracy(2, 1 / 3, most_phase=15),
     "radau": Accuracy(5, 1 / 7200),
 }
 

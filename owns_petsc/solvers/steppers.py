@@ -15,10 +15,11 @@ class Stepper:
     """Solves for all the stages of a step at once."""
 
     _step: Step
+    _long = False
 
     def __init__(self, operator: Operator, team: MPI.Comm, solver: str) -> None:
         self._operator, self._team = operator, team
-        self._system = BlockSystem(operator, team, solver, "step")
+        self._system = BlockSystem(operator, team, solver, "step", self._long)
         self._stations: Sequence[Station] = ()
 
     def prepare(self, step: Step, stations: Sequence[Station], parameters: Parameters) -> None:
@@ -73,6 +74,28 @@ class Stepper:
 
     def close(self) -> None:
         self._system.close()
+
+
+class RecursiveStepper(Stepper):
+    """The base of the steppers that hold a recursion, and so several states for each stage."""
+
+    _long = True
+    _parameters: Parameters
+
+    @property
+    def _states(self) -> int:
+        raise NotImplementedError
+
+    @property
+    def _sign(self) -> int:
+        """Of the direction of the march."""
+        return 1 if self._step.weights[-1, -1] > 0 else -1
+
+    def _serves(self, parameters: Parameters) -> bool:
+        return parameters is self._parameters
+
+    def _zeros(self, state: np.ndarray) -> np.ndarray:
+        return np.zeros((len(self._stations) * self._states, *state.shape), complex)
 
 
 class Starter(Stepper):

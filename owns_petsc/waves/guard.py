@@ -9,6 +9,7 @@ from ..parallel.linear import total
 from ..parallel.stack import MPI
 from ..parallel.timing import Timer
 from ..problem.errors import SolverError
+from ..problem.methods import OneWay
 from .projection import Projection
 from .schedule import Choice, Schedule
 
@@ -23,6 +24,27 @@ class Report(NamedTuple):
     error: float
     order: int
     rung: int  # of the repairs; 0 if none was needed
+
+
+def allowed_error(method: OneWay) -> float:
+    return min(SLACK * method.tolerance, WORST)
+
+
+def next_choice(schedule: Schedule, x: float, tried: Choice, error: float) -> Choice | None:
+    """What to try after this estimated `error`; nothing if it will do. Collective on a team."""
+    method = schedule.demands.method
+    if error <= allowed_error(method):
+        return None
+    choice = schedule.repaired(x, tried)
+    if choice is not None or error <= WORST:
+        return choice
+    if method.beta_plus:
+        remedy = "leave out beta_plus and beta_minus, to have them chosen"
+    elif method.order:
+        remedy = f"raise order above {method.order}, or leave it out to have it chosen"
+    else:
+        remedy = "two waves may be merging here, which only Global can treat"
+    raise SolverError(f"the projection is not accurate (estimated error {error:.2g}); {remedy}")
 
 
 class GuardedProjection:
@@ -67,17 +89,19 @@ class GuardedProjection:
         Errors are relative to the norm of that part, or to `scale` for each column if larger.
         Only the columns that need a repair get it, so none depends on its neighbours.
         """
-        station, limit = self._station, min(SLACK * self._schedule.demands.method.tolerance, WORST)
+        station = self._station
         kept, errors = self._attempt(state, sign, scale)
-        while guard and (bad := errors > limit).any():
+        while guard:
             with self._timer("parameters"):
-                choice = self._schedule.repaired(station.x, self.choice)
+                choice = next_choice(self._schedule, station.x, self.choice, errors.max())
             if choice is None:
-                if errors.max() > WORST:
-                    raise SolverError(self._failure(errors.max()))
                 break
-            self.prepare(station, choice)
-            kept[..., bad], errors[bad] = self._attempt(state[..., bad], sign, scale[bad])
+            bad = errors > allowed_error(self._schedule.demands.method)
+            try:
+                self.prepare(station, choice)
+                kept[..., bad], errors[bad] = self._attempt(state[..., bad], sign, scale[bad])
+            except SolverError:  # this repair is no use; the next may be
+                errors[bad] = np.inf
         return kept, Report(station.x, errors.max(), self.choice.parameters.order, self.choice.rung)
 
     def _attempt(
@@ -91,16 +115,6 @@ class GuardedProjection:
     def adjoint(self, state: np.ndarray, sign: int) -> np.ndarray:
         with self._timer("solves"):
             return self._projection.adjoint(state, sign)
-
-    def _failure(self, error: float) -> str:
-        method = self._schedule.demands.method
-        if method.beta_plus:
-            remedy = "leave out beta_plus and beta_minus, to have them chosen"
-        elif method.order:
-            remedy = f"raise order above {method.order}, or leave it out to have it chosen"
-        else:
-            remedy = "two waves may be merging here, which only Global can treat"
-        return f"the projection is not accurate (estimated error {error:.2g}); {remedy}"
 
     def close(self) -> None:
         while self._held:

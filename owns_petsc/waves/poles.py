@@ -1,6 +1,7 @@
 """The OWNS-R projection: a sum of independent shifted solves."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from ..operators.station import Operator, Station, transposed
 from ..parallel.linear import total
 from ..parallel.stack import MPI
 from ..parallel.timing import Timer
+from ..problem.errors import SolverError
 from .fractions import fractions
 from .parameters import Parameters, Targets, choose_parameters
 from .projection import Demands
@@ -51,7 +53,15 @@ class PoleSum:
         if method.beta_plus and method.beta_minus:
             return targets.rate(method.beta_plus[:-1], method.beta_minus)
         allowed = min(LENIENCY * tolerance, (LENIENCY * tolerance / (3 * demands.steps)) ** 0.5)
-        return choose_parameters(targets, allowed**2, demands.orders(MOST_POLES), lopsided=True)
+        found = choose_parameters(targets, allowed**2, demands.orders(MOST_POLES), lopsided=True)
+        for _ in range(3):  # poles that nearly coincide have no usable weights; move them
+            with suppress(SolverError):
+                fractions(found)
+                break
+            found = targets.polish(
+                found if method.order else targets.extend(found.plus, found.minus), 10
+            )
+        return found
 
     def factor(self, station: Station, parameters: Parameters) -> None:
         """Factor as many poles as fit in memory; the others take their turns when needed."""

@@ -9,7 +9,8 @@ from ..operators.station import Operator
 from ..parallel.failure import spread, together
 from ..parallel.layout import Group
 from ..problem.case import Case
-from ..problem.methods import OWNSR
+from ..problem.methods import OWNSR, ExactProjection
+from .exact import NO_PARAMETERS, Exact
 from .parameters import Parameters
 from .poles import PoleSum
 from .projection import Demands, Projection
@@ -51,6 +52,12 @@ class Schedule:
         method, section = demands.method, operator.section
         self.demands, self._team = demands, group.team
         self._kind: type[Projection] = PoleSum if isinstance(method, OWNSR) else Recursion
+        self.positions = survey_positions(section.case)
+        self.surveys: list[Survey] = []
+        self._repairs: tuple[Repair, ...] = ()
+        if isinstance(method, ExactProjection):
+            self._kind, self.parameters = Exact, [NO_PARAMETERS] * len(self.positions)
+            return
         flat = len(section.lines) == 1
         self._surveyor = Surveyor(section) if flat else Sketcher(operator, group.team)
         self._repaired_at = np.nan
@@ -59,10 +66,9 @@ class Schedule:
         self._repairs = REPAIRS[: 0 if method.beta_plus else 2 if method.order else 3]
         if self._kind is PoleSum and flat and len(self._repairs) == 3:
             self._repairs = REPAIRS
-        self.positions = survey_positions(section.case)
         # A line is surveyed by one rank, and a plane by one team.
         with together(group.comm):
-            surveys = spread(
+            self.surveys = surveys = spread(
                 group.comm if flat else group.pipeline,
                 len(self.positions),
                 lambda i: self._surveyor.rough(self.positions[i]),

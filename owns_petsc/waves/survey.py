@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import closing, suppress
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -102,22 +102,28 @@ def local_solver(operator: Operator) -> LinearSolver:
 def survey(operator: Operator, station: Station) -> Survey:
     """Every wave of a station that one rank holds whole."""
     # A trace of growth in time moves neutral waves off the real axis, each to its own side.
-    alpha = np.linalg.eigvals(spatial_matrix(operator, station, 1e-7 * abs(station.section.omega)))
-    alpha = np.sort(alpha / 1j)
+    matrix = spatial_problem(operator, station, 1e-7 * abs(station.section.omega))[0]
+    alpha = np.sort(np.linalg.eigvals(matrix) / 1j)
     with closing(local_solver(operator)) as solver:
         downstream = directions(alpha, station, WaveFollower(operator, station, solver))
     return Survey(alpha[downstream], alpha[~downstream])
 
 
-def spatial_matrix(operator: Operator, station: Station, eta: float = 0) -> np.ndarray:
-    """The paper's dense `M`, acting on the characteristic variables whose speed is not zero."""
+def spatial_problem(
+    operator: Operator, station: Station, eta: float = 0
+) -> tuple[np.ndarray, Any, Any]:
+    """The paper's dense `M`, which acts on the characteristic variables whose speed is not zero.
+
+    Also the maps from a state to those variables, and from them back to a state.
+    """
     speeds, transform, inverse = station.characteristics
     index = np.arange(len(speeds) + 1)
-    left, right = (sparse.bsr_matrix((t, index[:-1], index)) for t in (transform, inverse))
+    left, right = (sparse.bsr_matrix((t, index[:-1], index)).tocsr() for t in (transform, inverse))
     full = (left @ operator.sparse(station.entries) @ right).toarray()
     full[np.diag_indices_from(full)] -= eta
     speeds = speeds.ravel()
     moving, still = np.flatnonzero(speeds), np.flatnonzero(speeds == 0)
     slaved = np.linalg.solve(full[np.ix_(still, still)], full[np.ix_(still, moving)])
     reduced = full[np.ix_(moving, moving)] - full[np.ix_(moving, still)] @ slaved
-    return reduced / speeds[moving, None]
+    back = right[:, moving].toarray() - right[:, still] @ slaved
+    return reduced / speeds[moving, None], left[moving], back

@@ -1,0 +1,43 @@
+"""Mach 1.5 round jet: the response to 189 realisations of a random volume forcing.
+
+Section 3.2.2 of Towne et al. (arXiv 2111.09269). The paper takes its forcing from a large-eddy
+simulation that is not public. This seeded random one stands in for it: plane waves with random
+wavenumbers and amplitudes, confined to the shear layer. `owns.Snapshots` makes the real thing from
+your own simulation.
+
+    scripts/run cases/jet_stochastic.py                        (about 2 min on 2 cores)
+    .venv/bin/python -m owns_petsc plot results/jet_stochastic
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from jet import case as jet
+from jet import mach, velocity
+
+import owns_petsc as owns
+
+count, waves = owns.parameter("realisations", 189), 200
+
+
+def random_field(seed):
+    random = np.random.default_rng(seed)
+    along, across = random.normal(size=(2, waves))
+    amplitudes = random.normal(size=(waves, count, 2)) @ [1, 1j] / np.sqrt(2 * waves)
+
+    def field(x, r, omega):
+        share = velocity(x, r) / mach
+        envelope = 4 * share * (1 - share) * np.sin(np.pi * (x - 0.5) / 29.5) ** 2
+        eddy = omega / (0.7 * mach)  # the wavenumber of eddies that move with the shear layer
+        phase = np.multiply.outer(x, eddy * (1 + along)) + np.multiply.outer(r, 4 * across)
+        return envelope[..., None] * (np.exp(1j * phase) @ amplitudes)
+
+    return field
+
+
+forcing = owns.Ensemble(count, u=random_field(1), v=random_field(2), p=random_field(3))
+case = replace(
+    jet,
+    analysis=owns.Response(forcing, direction=owns.parameter("direction", "downstream")),
+    method=owns.OWNSR(solver="banded"),
+)

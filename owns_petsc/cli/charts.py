@@ -1,0 +1,83 @@
+"""The pictures that are not of fields. Import this only to draw."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ..files.results import Result
+from ..problem.pieces import PHASES
+from .pictures import pair_title, save
+
+
+def draw_errors(results: Sequence[Result], path: Path) -> Path:
+    """The projection's estimated error along x."""
+    figure = Figure(figsize=(8, 4), layout="constrained")
+    axes = figure.subplots()
+    for result in results:
+        for way, style in ("downstream", "-"), ("upstream", "--"):
+            if (errors := result.diagnostics.get(f"{way}_error")) is not None:
+                errors = np.where(errors > 0, errors, np.nan)
+                axes.plot(
+                    result.diagnostics["projection_x"],
+                    errors,
+                    style,
+                    label=f"{pair_title(result)}, {way}",
+                )
+    axes.set(xlabel="x", ylabel="estimated error of the projection", yscale="log")
+    axes.grid(alpha=0.3)
+    if len(axes.lines) <= 8:
+        axes.legend()
+    return save(figure, path)
+
+
+def draw_scaling(
+    header: Sequence[str], table: Sequence[Sequence[float]], weak: bool, path: Path
+) -> Path:
+    """The speed-up against the ranks, and where the time goes."""
+    columns = dict(zip(header, np.transpose(table), strict=True))
+    ranks = columns["ranks"]
+    figure = Figure(figsize=(10, 4), layout="constrained")
+    speed, split = figure.subplots(1, 2)
+    speed.loglog(ranks, ranks / ranks[0], "k:", label="ideal")
+    speed.loglog(ranks, columns["speed-up"], "o-", label="measured")
+    speed.minorticks_off()
+    speed.set(xlabel="ranks", ylabel="scaled speed-up" if weak else "speed-up")
+    speed.set_xticks(ranks, [f"{count:g}" for count in ranks])
+    speed.set_yticks(ranks / ranks[0], [f"{ratio:g}" for ratio in ranks / ranks[0]])
+    speed.legend()
+    bottom = np.zeros(len(ranks))
+    for phase in PHASES:
+        split.bar([f"{count:g}" for count in ranks], columns[phase], bottom=bottom, label=phase)
+        bottom += columns[phase]
+    split.set(xlabel="ranks", ylabel="seconds on a rank")
+    split.legend(loc="upper left", bbox_to_anchor=(1, 1))
+    return save(figure, path)
+
+
+def draw_parameters(results: Sequence[Result], path: Path) -> Path:
+    """The surveyed spectra of the march's first stretch, and the recursion parameters for them."""
+    figure = Figure(figsize=(8, 4.5 * len(results)), layout="constrained")
+    for result, axes in zip(
+        results, figure.subplots(len(results), squeeze=False)[:, 0], strict=True
+    ):
+        for key, style, name in (
+            ("survey_downstream", "C0.", "downstream waves"),
+            ("survey_upstream", "C3.", "upstream waves"),
+            ("beta_plus", "ko", "β+"),
+            ("beta_minus", "ks", "β-"),
+        ):
+            alpha, hollow = result.diagnostics[key], key.startswith("beta")
+            axes.plot(alpha.real, alpha.imag, style, label=name, mfc="none" if hollow else None)
+        for scale in axes.set_xscale, axes.set_yscale:
+            scale("symlog", linthresh=10 ** np.ceil(np.log10(abs(result.omega))))
+        x = result.diagnostics["survey_x"][:2]
+        axes.set(
+            xlabel="Re α",
+            ylabel="Im α",
+            title=f"{pair_title(result)}, x = {x[0]:.3g} to {x[-1]:.3g}",
+        )
+        axes.grid(alpha=0.3)
+        axes.legend()
+    return save(figure, path)
