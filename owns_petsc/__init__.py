@@ -11,13 +11,13 @@ from .api import run
 from .files.results import Result, load
 from .files.snapshots import Snapshots
 from .files.statistics import error_psd, psd
-from .problem.analyses import Eigenmode, Response, Spectrum
+from .problem.analyses import Eigenmode, Resolvent, Response, Spectrum
 from .problem.boundaries import FarField, Periodic, SlipWall, Symmetry
 from .problem.case import Case
 from .problem.domains import Axisymmetric, Cartesian, Planar
 from .problem.ensemble import Ensemble
 from .problem.errors import InputError, SolverError
-from .problem.fields import Forcing, Profile
+from .problem.fields import Forcing, Profile, Weights
 from .problem.flow import Gas, MeanFlow
 from .problem.grids import clustered
 from .problem.methods import OWNSO, OWNSP, OWNSR, PSE, ExactProjection, Global
@@ -45,6 +45,7 @@ __all__ = [
     "Periodic",
     "Planar",
     "Profile",
+    "Resolvent",
     "Response",
     "Result",
     "Sampled",
@@ -53,6 +54,7 @@ __all__ = [
     "SolverError",
     "Spectrum",
     "Symmetry",
+    "Weights",
     "__version__",
     "clustered",
     "error_psd",

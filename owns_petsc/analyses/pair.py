@@ -9,21 +9,28 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..files.identity import settings_digest
+from ..files.results import MEAN_FIELDS
 from ..files.store import Store
 from ..files.writer import Header, Stream
+from ..operators.mean import mean_on_grid
 from ..parallel.failure import on_first, released, together, wait
 from ..parallel.memory import peak_memory
 from ..parallel.stack import MPI, PETSc, SLEPc
-from ..problem.analyses import Response, Spectrum
+from ..problem.analyses import Resolvent, Response, Spectrum
 from ..problem.pieces import PHASES, Piece
 from ..solvers.base import Solution, Task
 from ..version import __version__
 from .plan import Plan
+from .resolvent import resolve
 from .response import respond
 from .review import review
 from .spectrum import spectrum
 
-ANALYSES: dict[type, Callable[[Task, Any], Solution]] = {Response: respond, Spectrum: spectrum}
+ANALYSES: dict[type, Callable[[Task, Any], Solution]] = {
+    Response: respond,
+    Spectrum: spectrum,
+    Resolvent: resolve,
+}
 
 
 class Job(NamedTuple):
@@ -66,7 +73,8 @@ class _Collector:
     """Every rank's pieces, one at a time on the first rank, so that it never holds them all."""
 
     def __init__(self, comm: MPI.Comm, solution: Solution) -> None:
-        own = (("response", piece) for piece in solution.pieces)
+        fields = ("response", solution.pieces), ("forcing", solution.forcing)
+        own = ((name, piece) for name, pieces in fields for piece in pieces)
         self._stream = self._send(comm, own) if comm.rank else self._receive(comm, own)
 
     def __iter__(self) -> Iterator[tuple[str, Piece]]:
@@ -122,8 +130,13 @@ def _header(task: Task, solution: Solution, store: Store) -> Header:
         "versions": versions(),
     }
     axes = dict(zip("xyz", (x, *transverse), strict=False))
+    fields = ("response", "forcing")[: 1 + isinstance(case.analysis, Resolvent)]
+
+    def mean(stations: slice) -> list[np.ndarray]:
+        return mean_on_grid(case, x[stations], *MEAN_FIELDS)
+
     return Header(
-        attributes, axes, solution.columns, task.variables, arrays=solution.arrays, records=records
+        attributes, axes, solution.columns, task.variables, mean, fields, solution.arrays, records
     )
 
 

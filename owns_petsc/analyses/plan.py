@@ -3,20 +3,23 @@
 from dataclasses import dataclass, field, replace
 from math import ceil
 
+import numpy as np
+
 from ..operators.section import Section
 from ..parallel.layout import Layout, choose_layout
 from ..parallel.memory import GB
-from ..problem.analyses import Response, Spectrum
+from ..problem.analyses import Resolvent, Response, Spectrum
 from ..problem.case import Case
 from ..problem.errors import InputError, check_above, check_count
 from ..problem.fields import VARIABLES, W, is_zero
 from ..problem.methods import OWNSR, PSE, ExactProjection, Global
-from ..solvers.base import Progress
+from ..solvers.base import Progress, Room
 from ..solvers.costs import PROCESS, USUAL_POLES, Cost, method_cost, shifted_cost
 from ..solvers.resolution import choose_refine, dominant_wavenumber
 from ..waves.schedule import survey_positions
 
 COMFORT = 1.2 * GB  # of factors on a rank, beyond which poles are shared out or take turns
+MOST_FACTORS = 400
 
 
 @dataclass(frozen=True)
@@ -46,7 +49,7 @@ class Plan:
     steps: int  # that need a factorisation
     needed: float  # bytes on a rank
     allowed: float
-    poles_at_once: int | None = None
+    room: Room = Room()
 
     def seconds(self, pairs: int, rate: float, is_global: bool) -> float:
         """A model of the run's time, on cores that multiply matrices at `rate`."""
@@ -115,7 +118,42 @@ def make_plan(case: Case, ranks: int, pairs: int, memory: float, options: Option
         held = fixed + min(at_once, poles) * single.memory
     team = team or min(most, ceil(held / room))
     layout = choose_layout(ranks, pairs, options.groups, team)
-    return Plan(layout, cost, ways * (steps + 1), PROCESS + held / team, memory, at_once)
+    jobs, kept = ways * (steps + 1), 0
+    if isinstance(case.analysis, Resolvent):
+        if varies:
+            spare = (
+                0.5 * (room - held / team)
+                if case.analysis.cache is None
+                else case.analysis.cache * GB
+            )
+            kept = int(min(max(spare * team / held, 0), ceil(jobs / min(layout.teams))))
+            # Each MUMPS factorisation takes communicators, of which MPICH has 2,048.
+            kept = (
+                min(kept, MOST_FACTORS // (2 if len(section.lines) == 1 else 20))
+                if method.solver == "mumps"
+                else kept
+            )
+        jobs = jobs * 3 + 15 * max(jobs - kept * min(layout.teams), 0) // 2
+    return Plan(layout, cost, jobs, PROCESS + held * (1 + kept) / team, memory, Room(at_once, kept))
+
+
+def shares_of_work(case: Case, waiting: list[int], layout: Layout) -> list[list[int]]:
+    """The pairs of each group. The costliest go first, each where it would end soonest."""
+    x, section, costs = case.domain.x, costliest_section(case), {}
+    slowness = dominant_wavenumber(case, 1.0)
+    for index in waiting:
+        omega, wavenumber = case.pairs[index]
+        section.variables = variables_needed(case, wavenumber)
+        steps = (len(x) - 1) * choose_refine(case.method, x, slowness * abs(omega))
+        costs[index] = method_cost(case.method, section, steps).seconds(1)
+        costs[index] *= 1 if isinstance(case.method, Global) else steps
+    shares: list[list[int]] = [[] for _ in layout.teams]
+    loads = np.zeros(len(shares))
+    for index in sorted(waiting, key=lambda index: -costs[index]):
+        group = int(np.argmin((loads + costs[index]) / layout.teams))
+        loads[group] += costs[index]
+        shares[group].append(index)
+    return [sorted(share) for share in shares]
 
 
 def _refuse_dense(section: Section) -> None:

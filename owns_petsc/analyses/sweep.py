@@ -18,7 +18,7 @@ from ..problem.case import Case
 from ..problem.errors import EXPECTED, InputError, SolverError
 from ..solvers.base import Progress, Task
 from .pair import Job, solve_pair
-from .plan import Options, Plan, make_plan, refuse_if_too_large, variables_needed
+from .plan import Options, Plan, make_plan, refuse_if_too_large, shares_of_work, variables_needed
 
 
 def sweep(case: Case, comm: MPI.Comm, store: Store, options: Options) -> dict[int, Header]:
@@ -38,11 +38,12 @@ def sweep(case: Case, comm: MPI.Comm, store: Store, options: Options) -> dict[in
     memory = memory_of_a_rank(comm) if options.memory is None else options.memory * GB
     plan = on_first(comm, lambda: _plan(case, comm.size, len(waiting), memory, options))
     layout, job = plan.layout, Job(store, plan, comm.bcast(began))
+    shares = on_first(comm, lambda: shares_of_work(case, waiting, layout))
     progress.note(str(layout))
     on_first(comm, store.open)
     outcomes: dict[int, Header | Exception] = {}
     with _one_thread(), split(comm, layout) as (number, group):
-        for index in waiting[number :: len(layout.teams)] if group else ():
+        for index in shares[number] if group else ():
             assert group is not None
             task = _task(case, index, group, options.progress, plan)
             try:
@@ -91,7 +92,7 @@ def _task(case: Case, index: int, group: Group, progress: Progress, plan: Plan) 
         variables_needed(case, wavenumber),
         group,
         progress,
-        plan.poles_at_once,
+        plan.room,
     )
 
 

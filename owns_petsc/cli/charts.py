@@ -81,3 +81,25 @@ def draw_parameters(results: Sequence[Result], path: Path) -> Path:
         axes.grid(alpha=0.3)
         axes.legend()
     return save(figure, path)
+
+
+def draw_gains(results: Sequence[Result], path: Path) -> Path:
+    """The gains against frequency, or against wavenumber if there is one frequency."""
+    along, fixed = "omega", "wavenumber"
+    if len({result.omega for result in results}) == 1 < len(results):
+        along, fixed = fixed, along
+    symbols = {"omega": "ω", "wavenumber": "m" if results[0].geometry == "Axisymmetric" else "β"}
+    figure = Figure(figsize=(7, 4.5), layout="constrained")
+    axes = figure.subplots()
+    for colour, value in enumerate(sorted({getattr(result, fixed) for result in results})):
+        rows = sorted(
+            (getattr(r, along), *np.asarray(r.gains)) for r in results if getattr(r, fixed) == value
+        )
+        at, leading, *others = np.transpose(rows)
+        axes.semilogy(at, leading, f"C{colour % 10}o-", label=f"{symbols[fixed]} = {value:g}")
+        for gains in others:
+            axes.semilogy(at, gains, f"C{colour % 10}.--", linewidth=0.8)
+    axes.set(xlabel=symbols[along], ylabel="gain", title="leading (solid) and further gains")
+    axes.grid(alpha=0.3, which="both")
+    axes.legend()
+    return save(figure, path)

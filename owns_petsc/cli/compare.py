@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..files.comparison import common_stations, matching, relative_error
+from ..files.comparison import alignment, common_stations, matching, relative_error
 from ..files.results import Result, load
 from ..files.statistics import error_psd, psd
 from ..problem.fields import VARIABLES
@@ -20,7 +20,8 @@ def execute(options: argparse.Namespace) -> None:
     results, references = (load(d, partial=True) for d in (options.directory, options.reference))
     pairs = matching(results, references)
     rows = [_differences(*pair) for pair in pairs]
-    print(f"relative L2 difference of {options.directory} from {options.reference}")
+    what = "gain error and mode alignment" if "gain 1" in rows[0] else "relative L2 difference"
+    print(f"{what} of {options.directory} against {options.reference}")
     print(f"{'omega':>10}{'wavenumber':>12}" + "".join(f"{name:>11}" for name in rows[0]))
     for (result, _), row in zip(pairs, rows, strict=True):
         numbers = "".join(f"{value:11.3e}" for value in row.values())
@@ -33,6 +34,12 @@ def execute(options: argparse.Namespace) -> None:
 
 def _differences(result: Result, reference: Result) -> dict[str, float]:
     common_stations(result, reference)
+    if result.gains is not None and reference.gains is not None:
+        figures = {"gain": np.abs(result.gains / reference.gains - 1)}
+        figures |= {side: alignment(result, reference, side) for side in ("response", "forcing")}
+        return {
+            f"{name} {i + 1}": v for name, values in figures.items() for i, v in enumerate(values)
+        }
     row = {name: relative_error(result, reference, name) for name in ("p", *VARIABLES[:-1])}
     if result.alpha is not None and reference.alpha is not None:
         row["alpha"] = float(np.abs(result.alpha / reference.alpha - 1).max())

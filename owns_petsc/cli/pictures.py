@@ -78,11 +78,32 @@ def draw_fields(results: Sequence[Result], variable: str, path: Path, column: in
         return draw_spectra(results, variable, path, column)
     if results[0].z is not None:
         return draw_slices(results, variable, path, column)
+    if results[0].gains is not None:
+        return draw_modes(results, variable, path, column)
     figure, places = panels(len(results), results[0])
     for result, place in zip(results, places, strict=True):
-        values = result.response.part(variable, column)
+        values = result.part(variable, column)
         draw_map(place, result.x, result.y, values.real, colour_limit(values))
         _label(place, result, field_title(result, variable))
+    return save(figure, path)
+
+
+def draw_modes(results: Sequence[Result], variable: str, path: Path, column: int) -> Path:
+    """The response of a resolvent mode, beside the largest variable of its forcing."""
+    figure = Figure(figsize=(13, 2.4 * len(results)), layout="constrained")
+    for result, row in zip(results, figure.subplots(len(results), 2, squeeze=False), strict=True):
+        assert result.forcing is not None and result.gains is not None
+        forcings = {name: result.forcing.part(name, column) for name in result.forcing}
+        name = max(forcings, key=lambda name: np.abs(forcings[name]).max())
+        titles = (
+            f"forcing of {NAMES.get(name, name)}, mode {column + 1}",
+            f"{field_title(result, variable)}, gain {result.gains[column]:.4g}",
+        )
+        for axes, values, title in zip(
+            row, (forcings[name], result.part(variable, column)), titles, strict=True
+        ):
+            draw_map((axes, None), result.x, result.y, values.real, colour_limit(values))
+            _label((axes, None), result, title)
     return save(figure, path)
 
 
@@ -93,7 +114,7 @@ def draw_slices(results: Sequence[Result], variable: str, path: Path, column: in
         results, figure.subfigures(len(results), squeeze=False)[:, 0], strict=True
     ):
         assert result.z is not None
-        read = result.response.part
+        read = result.part
         i = int(
             np.argmax([np.abs(read(variable, (column, i))).max() for i in range(len(result.x))])
         )
@@ -147,7 +168,7 @@ def draw_spectra(results: Sequence[Result], variable: str, path: Path, column: i
         plane.set(xlabel="Re α", ylabel="Im α", title=f"x = {result.x[0]:g}, {pair_title(result)}")
         plane.legend()
         plane.grid(alpha=0.3)
-        values = result.response.part(variable, (column, 0))
+        values = result.part(variable, (column, 0))
         if result.z is None:
             shape.plot(result.y, np.abs(values))
             shape.set(xlabel=transverse_name(result), ylabel=f"|{variable}|")

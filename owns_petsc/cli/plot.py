@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from ..files.comparison import matching
-from ..files.results import load
+from ..files.results import DERIVED, load
 from ..problem.errors import InputError, check_choice
 from ..problem.fields import VARIABLES
 
@@ -12,17 +12,17 @@ from ..problem.fields import VARIABLES
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("directory", type=Path, metavar="DIR", help="the output directory of a run")
-    add("--variable", default="p", metavar="NAME", help=f"one of {', '.join(VARIABLES)}")
+    add("--variable", default="p", metavar="NAME", help=", ".join(VARIABLES + DERIVED))
     add("--column", type=int, default=0, metavar="K", help="which forcing or mode, from 0")
     add("--reference", type=Path, metavar="DIR", help="draw the error PSD against this run too")
     add("--output", type=Path, metavar="DIR", help="where the pictures go (default: DIR)")
 
 
 def execute(options: argparse.Namespace) -> None:
-    from .charts import draw_errors, draw_parameters
+    from .charts import draw_errors, draw_gains, draw_parameters
     from .pictures import PANELS, draw_error_psd, draw_fields, draw_psd
 
-    check_choice("--variable", options.variable, VARIABLES)
+    check_choice("--variable", options.variable, (*VARIABLES, *DERIVED))
     results = load(options.directory, partial=True)
     if not 0 <= options.column < results[0].columns:
         raise InputError(f"--column is {options.column}; it must be 0 to {results[0].columns - 1}")
@@ -38,6 +38,8 @@ def execute(options: argparse.Namespace) -> None:
         if references:
             pairs = matching(some, references)
             print(draw_error_psd(pairs, options.variable, folder / f"{name}_error_psd{end}"))
+    if results[0].gains is not None:
+        print(draw_gains(results, folder / "gains.png"))
     if "projection_x" in results[0].diagnostics:
         print(draw_errors(results, folder / "projection_error.png"))
     if "beta_plus" in results[0].diagnostics:

@@ -6,12 +6,15 @@ The same command again skips what is finished. Options with one dash, such as -l
 
 import argparse
 import time
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..files.results import read_result, result_files
+from ..files.results import load, read_result, result_files
+from ..files.tables import write_gains
 from ..parallel.startup import start
+from ..problem.analyses import Resolvent
 from .cases import add_case_options, add_layout_options, chosen_case, describe_case, layout_options
 
 if TYPE_CHECKING:
@@ -49,8 +52,10 @@ def execute(options: argparse.Namespace) -> None:
         headers = sweep(case, comm, store, replace(layout_options(options), progress=progress))
     if comm.rank == 0:
         _summarise(headers)
-        if not options.no_plot:
-            print(f"picture: {_draw(directory)}")
+        if isinstance(case.analysis, Resolvent):
+            print(f"gains: {write_gains(load(directory), directory / 'gains.csv')}")
+        for path in () if options.no_plot else _draw(directory):
+            print(f"picture: {path}")
         print(f"results: {directory} ({time.perf_counter() - began:.1f} s)", flush=True)
 
 
@@ -60,6 +65,11 @@ def _summarise(headers: "dict[int, Header]") -> None:
         facts = [f"{records['timings']['total']:.1f} s"]
         if "alpha" in header.arrays:
             facts.append(f"nearest alpha {header.arrays['alpha'][0]:.6g}")
+        if "gains" in header.arrays:
+            gains, residuals = header.arrays["gains"], header.arrays["residuals"]
+            facts += [
+                f"gain {g:.5g} (residual {r:.0e})" for g, r in zip(gains, residuals, strict=True)
+            ]
         facts += [f"{k} {v}" for k, v in records["settings"].items() if k in ("order", "refine")]
         errors = [v.max() for k, v in records["diagnostics"].items() if k.endswith("stream_error")]
         if errors:
@@ -72,8 +82,11 @@ def _summarise(headers: "dict[int, Header]") -> None:
             print(f"  warning: {warning}")
 
 
-def _draw(directory: Path) -> Path:
+def _draw(directory: Path) -> Iterator[Path]:
+    from .charts import draw_gains
     from .pictures import PANELS, draw_fields
 
-    results = [read_result(path) for path in list(result_files(directory).values())[:PANELS]]
-    return draw_fields(results, "p", directory / "pressure.png")
+    results = [read_result(path) for path in result_files(directory).values()]
+    yield draw_fields(results[:PANELS], "p", directory / "pressure.png")
+    if results[0].gains is not None:
+        yield draw_gains(results, directory / "gains.png")

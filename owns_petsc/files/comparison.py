@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from ..operators.energy import energy_transform
 from ..problem.errors import InputError
+from ..problem.fields import VARIABLES
 from .results import Result
 
 
@@ -60,8 +62,32 @@ def relative_error(result: Result, reference: Result, variable: str = "p") -> fl
     squares = np.zeros(2)
     for start in range(0, len(mine), batch):
         part = slice(start, start + batch)
-        exact = reference.response.part(variable, (slice(None), theirs[part]))
-        found = result.response.part(variable, (slice(None), mine[part]))
+        exact = reference.part(variable, (slice(None), theirs[part]))
+        found = result.part(variable, (slice(None), mine[part]))
         weights = np.multiply.outer(along[part], across)
         squares += [(weights * np.abs(values) ** 2).sum() for values in (found - exact, exact)]
     return float(np.sqrt(squares[0] / squares[1])) if squares[1] else np.inf if squares[0] else 0.0
+
+
+def alignment(result: Result, reference: Result, side: str = "response") -> np.ndarray:
+    """For each mode, the cosine of its angle to the reference's, in Chu's energy."""
+    across, products = quadrature(reference), np.zeros((3, result.columns), complex)
+    stations = common_stations(result, reference)
+    for mine, theirs, along in zip(
+        *stations, trapezoid_weights(reference.x[stations[1]]), strict=True
+    ):
+        density, pressure = (reference.mean.part(name, theirs) for name in ("density", "pressure"))
+        root = energy_transform(reference.case["gamma"], 1 / density, pressure)
+        a, b = (
+            np.sqrt(along * across)[..., None]
+            * np.einsum(
+                "...ij,jk...->k...i",
+                root,
+                [getattr(r, side).part(n, (slice(None), i)) for n in VARIABLES],
+            )
+            for r, i in ((result, mine), (reference, theirs))
+        )
+        products += [
+            (p.conj() * q).reshape(len(p), -1).sum(axis=1) for p, q in ((a, b), (a, a), (b, b))
+        ]
+    return np.abs(products[0] / np.sqrt(products[1] * products[2]))

@@ -25,7 +25,7 @@ def _leaves(name: str, value: Any) -> Iterator[tuple[str, Any]]:
         yield name, type(value).__name__
         for item in dataclasses.fields(value):
             part = getattr(value, item.name)
-            if not (type(part) is type(item.default) and part == item.default):
+            if item.compare and not (type(part) is type(item.default) and part == item.default):
                 yield from _leaves(f"{name}.{item.name}".lstrip("."), part)
     elif isinstance(value, Sequence) and value and dataclasses.is_dataclass(value[0]):
         for index, part in enumerate(value):
@@ -40,7 +40,9 @@ def settings_digest(case: Case) -> str:
     for name, value in _leaves("", case):
         if callable(value):
             value = "function"
-        elif not isinstance(value, str):  # ten digits: machines may differ in the last ones
+        elif (
+            np.asarray(value).dtype.kind != "U"
+        ):  # ten digits: machines may differ in the last ones
             numbers = np.ravel(np.asarray(value, complex))
             scale = np.abs(numbers[np.isfinite(numbers)]).max(initial=0) or 1
             value = f"{scale:.9e}", (np.round(numbers / scale, 10) + 0).tolist()

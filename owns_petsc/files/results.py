@@ -1,7 +1,7 @@
 """Results, and reading them back. Needs neither PETSc nor MPI; `docs/results.md` has the format."""
 
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -16,32 +16,34 @@ FORMAT = "owns_petsc"
 FORMAT_VERSION = 1
 RECORDS = ("case", "parameters", "settings", "diagnostics", "timings", "versions")
 EAGER_BYTES = 2**28  # `load` reads the fields at once if all files together are smaller
+DERIVED = ("temperature", "density")
+MEAN_FIELDS = ("density", "u", "pressure")
 
 
 class Fields(Mapping[str, np.ndarray]):
-    """The five variables, each a complex array of shape `(k, nx, ny[, nz])`."""
+    """Arrays by name: the five variables, of shape `(k, nx, ny[, nz])`, or the mean fields."""
 
-    def __init__(self, read: Callable[[str, Any], np.ndarray]) -> None:
-        self._read = read
+    def __init__(self, names: Sequence[str], read: Callable[[str, Any], np.ndarray]) -> None:
+        self._names, self._read = names, read
 
     def part(self, name: str, index: Any) -> np.ndarray:
         """`self[name][index]`, without reading the rest of a large file."""
-        if name not in VARIABLES:
-            raise KeyError(f"there is no variable {name!r}; {suggest(str(name), VARIABLES)}")
+        if name not in self._names:
+            raise KeyError(f"there is no variable {name!r}; {suggest(str(name), self._names)}")
         return self._read(name, index)
 
     def __getitem__(self, name: str) -> np.ndarray:
         return self.part(name, ...)
 
     def __iter__(self) -> Iterator[str]:
-        return iter(VARIABLES)
+        return iter(self._names)
 
     def __len__(self) -> int:
-        return len(VARIABLES)
+        return len(self._names)
 
 
 def held_fields(arrays: Mapping[str, np.ndarray]) -> Fields:
-    return Fields(lambda name, index: arrays[name][index])
+    return Fields(tuple(arrays), lambda name, index: arrays[name][index])
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -60,6 +62,11 @@ class Result:
     y: np.ndarray
     z: np.ndarray | None = None
     response: Fields
+    mean: Fields  # density, u and pressure
+    forcing: Fields | None = None
+    gains: np.ndarray | None = None
+    residuals: np.ndarray | None = None
+    weights: np.ndarray | None = None  # of a cross-section's points, in the norm of the modes
     alpha: np.ndarray | None = None
     downstream: np.ndarray | None = None
     case: dict[str, Any] = field(default_factory=dict)
@@ -70,7 +77,22 @@ class Result:
     versions: dict[str, Any] = field(default_factory=dict)
 
     def __getitem__(self, name: str) -> np.ndarray:
-        return self.response[name]
+        return self.part(name, ...)
+
+    def part(self, name: str, index: Any) -> np.ndarray:
+        """`self[name][index]`, without reading the rest of a large file.
+
+        Beside the five variables there are "density" and "temperature", over their ambient values.
+        """
+        if name not in DERIVED:
+            return self.response.part(name, index)
+        index = index if isinstance(index, tuple) else (index,)
+        place = index if index[0] is ... else index[1:]
+        density, volume = self.mean.part("density", place), self.response.part("volume", index)
+        if name == "density":
+            return -(density**2) * volume
+        pressure, p = self.mean.part("pressure", place), self.response.part("p", index)
+        return self.case["gamma"] * (pressure * volume + p / density)
 
     @property
     def axes(self) -> tuple[np.ndarray, ...]:
@@ -124,10 +146,11 @@ def read_result(path: Path, eager: bool = False) -> Result:
                     entries[name] = {key: _plain(value[()]) for key, value in item.items()}
                 elif isinstance(item, h5py.Dataset):
                     entries[name] = item[()].astype(bool) if name == "downstream" else item[()]
-                elif eager:
-                    entries[name] = held_fields({key: item[key][()] for key in VARIABLES})
                 else:
-                    entries[name] = Fields(partial(_read, path, file.attrs["id"], name))
+                    names = MEAN_FIELDS if name == "mean" else VARIABLES
+                    entries[name] = Fields(names, partial(_read, path, file.attrs["id"], name))
+                    if eager:
+                        entries[name] = held_fields({key: item[key][()] for key in names})
             return Result(columns=len(file["response/p"]), **entries)
     except (OSError, KeyError) as error:
         raise InputError(f"{path} cannot be read as a result ({error})") from error

@@ -8,7 +8,7 @@ from .results import Result
 
 def psd(result: Result, variable: str = "p") -> np.ndarray:
     """The power spectral density: the mean of `|variable|^2`, of shape `(nx, ny[, nz])`."""
-    squares = (np.abs(result.response.part(variable, k)) ** 2 for k in range(result.columns))
+    squares = (np.abs(result.part(variable, k)) ** 2 for k in range(result.columns))
     return sum(squares, np.zeros(())) / result.columns
 
 
@@ -16,7 +16,7 @@ def error_psd(result: Result, reference: Result, variable: str = "p") -> np.ndar
     """The same of `result - reference`, at the stations that both have."""
     mine, theirs = common_stations(result, reference)
     differences = (
-        result.response.part(variable, k)[mine] - reference.response.part(variable, k)[theirs]
+        result.part(variable, k)[mine] - reference.part(variable, k)[theirs]
         for k in range(result.columns)
     )
     return sum((np.abs(d) ** 2 for d in differences), np.zeros(())) / result.columns

@@ -2,7 +2,7 @@
 
 import os
 import uuid
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,7 +12,7 @@ import numpy as np
 
 from ..problem.fields import VARIABLES
 from ..problem.pieces import Piece
-from .results import FORMAT, FORMAT_VERSION, Result, held_fields
+from .results import FORMAT, FORMAT_VERSION, MEAN_FIELDS, Result, held_fields
 
 Stream = Iterable[tuple[str, Piece]]  # pieces, each with the name of the field it belongs to
 
@@ -25,6 +25,7 @@ class Header:
     axes: dict[str, np.ndarray]
     columns: int
     variables: Sequence[int]  # those that the pieces hold; the others are zero
+    mean: Callable[[slice], Sequence[np.ndarray]] | None  # reads `MEAN_FIELDS` at some stations
     fields: Sequence[str] = ("response",)
     arrays: dict[str, np.ndarray] = field(default_factory=dict)
     records: dict[str, dict[str, Any]] = field(default_factory=dict)
@@ -39,6 +40,7 @@ def gather_arrays(header: Header, stream: Stream) -> dict[str, dict[str, np.ndar
         name: {variable: np.zeros(header.shape, complex) for variable in VARIABLES}
         for name in header.fields
     }
+    arrays["mean"] = {name: np.zeros(header.shape[1:]) for name in MEAN_FIELDS}
     _fill(arrays, header, stream)
     return arrays
 
@@ -73,13 +75,18 @@ def write_result(path: Path, header: Header, stream: Stream) -> None:
             file.create_dataset(name, data=points).make_scale(name)
         for name, array in header.arrays.items():
             file[name] = array.astype(np.uint8) if array.dtype == bool else array
-        datasets: dict[str, dict[str, Any]] = {name: {} for name in header.fields}
-        for name in header.fields:
-            for variable in VARIABLES:
-                dataset = file.create_dataset(f"{name}/{variable}", header.shape, complex)
-                for dimension, axis in enumerate(header.axes, 1):
-                    dataset.dims[dimension].attach_scale(file[axis])
-                datasets[name][variable] = dataset
+
+        def create(name: str, shape: tuple[int, ...], kind: type) -> Any:
+            dataset = file.create_dataset(name, shape, kind)
+            for dimension, axis in enumerate(header.axes, len(shape) - len(header.axes)):
+                dataset.dims[dimension].attach_scale(file[axis])
+            return dataset
+
+        datasets = {
+            name: {v: create(f"{name}/{v}", header.shape, complex) for v in VARIABLES}
+            for name in header.fields
+        }
+        datasets["mean"] = {n: create(f"mean/{n}", header.shape[1:], float) for n in MEAN_FIELDS}
         _fill(datasets, header, stream)
         for name, record in header.records.items():
             group = file.create_group(name)
@@ -101,7 +108,12 @@ def _storable(value: Any) -> Any:
 
 def _fill(targets: Mapping[str, Mapping[str, Any]], header: Header, stream: Stream) -> None:
     """Add each piece into the arrays or datasets `targets`, a batch of them at a time."""
-    section = header.shape[2:]
+    section, (mean, header.mean) = header.shape[2:], (header.mean, None)  # it cannot be sent on
+    assert mean is not None
+    count = max(1, 2**16 // int(np.prod(section)))
+    for stations in (slice(first, first + count) for first in range(0, header.shape[1], count)):
+        for name, values in zip(MEAN_FIELDS, mean(stations), strict=True):
+            targets["mean"][name][stations] = values
     for name, pieces in _batches(stream):
         first = min(piece.station for piece in pieces)
         stations = slice(first, max(piece.station for piece in pieces) + 1)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..problem.fields import VOLUME, P, U, V, W
+from .energy import energy_transform
 from .section import Section
 
 # A speed counts as zero when the wave it carries is this many times shorter than the grid.
@@ -30,22 +31,28 @@ def characteristics(
     """The characteristics of a station whose mean has these values at the section's points."""
     gamma = section.case.gas.gamma
     sound, root = np.sqrt(gamma * pressure * volume), np.sqrt(volume)
-    transform = np.zeros((section.count, 5, 5))
-    entropy = sound / (volume * root * np.sqrt(gamma - 1))
-    transform[:, VOLUME, VOLUME] = entropy
-    transform[:, VOLUME, P] = entropy * volume / (gamma * pressure)
-    transform[:, U, U], transform[:, P, U] = 0.5**0.5 / root, -(0.5**0.5) / root
-    transform[:, U, P] = transform[:, P, P] = 0.5**0.5 * root / sound
-    transform[:, V, V] = transform[:, W, W] = 1 / root
+    transform = energy_transform(gamma, volume, pressure)
     inverse = np.zeros_like(transform)
     inverse[:, U, U], inverse[:, U, P] = 0.5**0.5 * root, -(0.5**0.5) * root
     inverse[:, P, U] = inverse[:, P, P] = 0.5**0.5 * sound / root
     inverse[:, VOLUME] = -(volume / (gamma * pressure))[:, None] * inverse[:, P]
-    inverse[:, VOLUME, VOLUME] = 1 / entropy
+    inverse[:, VOLUME, VOLUME] = 1 / transform[:, VOLUME, VOLUME]
     inverse[:, V, V] = inverse[:, W, W] = root
 
     keep = section.variables
     speeds = np.stack([u, u + sound, u, u, u - sound], axis=1)[:, keep]
-    slowest = min(abs(section.omega) * section.spacing, 1.0) / UNRESOLVED
-    speeds[section.pinned | (np.abs(speeds) < slowest)] = 0
+    speeds[section.pinned | (np.abs(speeds) < _slowest(section))] = 0
     return Characteristics(speeds, transform[:, keep][:, :, keep], inverse[:, keep][:, :, keep])
+
+
+def creeping_speed(
+    section: Section, volume: np.ndarray, u: np.ndarray, pressure: np.ndarray
+) -> np.ndarray:
+    """What to take off `u`, so that a speed that counts as zero is zero in `A` as well."""
+    sound = np.sqrt(section.case.gas.gamma * pressure * volume)
+    speeds = np.array([u, u + sound, u - sound])
+    return (speeds * (np.abs(speeds) < _slowest(section))).sum(axis=0)
+
+
+def _slowest(section: Section) -> float:
+    return min(abs(section.omega) * section.spacing, 1.0) / UNRESOLVED

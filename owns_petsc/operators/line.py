@@ -68,6 +68,12 @@ class Line:
                 view[0] = 0.5
         return norm
 
+    def physical_weights(self) -> np.ndarray:
+        """Those of the user's points alone: half of a cell at an open end lies in the layer."""
+        weights = self.weights[self.physical].copy()
+        weights[[0, -1]] *= [1 if end.layer is None else 0.5 for end in self.ends]
+        return weights
+
     def mean_coordinate(self, at: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Where the mean flow is read for the real coordinates `at`, and a fade from 1 to 0.
 

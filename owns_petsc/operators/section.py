@@ -53,10 +53,18 @@ class Section:
         self.coordinates = {line.name: line.path.real[i] for line, i in along}
         self.damping = sum(line.damping[i] for line, i in along)
         self.spacing = min(line.spacing.min() for line in self.lines)
-        self.physical = np.logical_and.reduce(
-            [(line.physical.start <= i) & (i < line.physical.stop) for line, i in along]
+        inside = np.zeros(self.shape, bool)
+        inside[tuple(line.physical for line in self.lines)] = True
+        self.physical, self.physical_size = (
+            inside.ravel()[self.start : self.stop],
+            int(inside.sum()),
+        )
+        # This rank's among the user's points.
+        self.physical_points = range(
+            *(inside.ravel()[:end].sum() for end in (self.start, self.stop))
         )
         self.pinned = self.pinned_at(np.arange(self.start, self.stop))
+        self.unforced = self.pinned
         self.weights = reduce(np.multiply, (line.weights[i] for line, i in along))
         if isinstance(case.domain.directions[0].lower, Axis):
             radius = self.lines[0].path[self.indices[0]]
@@ -98,12 +106,14 @@ class Section:
 
     def piece(self, station: int, state: np.ndarray) -> Piece:
         """The physical points of a `state`, as this rank's share of a result."""
-        start = 0
-        if self.physical.any():
-            first = np.argmax(self.physical)
-            for line, index in zip(self.lines, self.indices, strict=True):
-                start = start * len(line.points) + int(index[first]) - line.physical.start
-        return Piece(station, start, state[self.physical])
+        return Piece(station, self.physical_points.start, state[self.physical])
+
+    def quadrature(self) -> np.ndarray:
+        """The weight of each of the user's points in an integral; times the radius, if round."""
+        weights = [line.physical_weights() for line in self.lines]
+        if isinstance(self.case.domain.directions[0].lower, Axis):
+            weights[0] = weights[0] * self.lines[0].points
+        return reduce(np.multiply.outer, weights)
 
     def sample(
         self, what: str, fields: VariableFields, x: np.ndarray, in_layers: bool

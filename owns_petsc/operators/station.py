@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from ..problem.fields import VOLUME, P, U, V
-from .characteristics import Characteristics, characteristics
+from .characteristics import Characteristics, characteristics, creeping_speed
 from .equations import Coefficients, coefficients
 from .mean import MeanField, MeanSample, MeanSampler
 from .section import Section
@@ -87,12 +87,16 @@ class Operator:
                 a[:, :, slot(term[0]), slot(term[1])] = found[term]
             elif term in found:
                 stack[i].T[:] = found[term]
-        free = ~section.pinned
-        a *= free[:, :, None] & free[:, None, :]
         entries = (self._spread @ stack.reshape(-1, len(x))).T + self._constant
         state = np.empty((len(x), 3, section.count))
         for i, variable in enumerate((VOLUME, U, P)):
             state[:, i] = mean.variables[variable].value
+        creep = creeping_speed(section, *state.swapaxes(0, 1))
+        state[:, 1] -= creep
+        free = ~section.pinned
+        a = (a - creep[..., None, None] * np.eye(self.width)) * (
+            free[:, :, None] & free[:, None, :]
+        )
         gradient = sum(np.abs(f.dx) + np.abs(f.dy) + np.abs(f.dz) for f in mean.variables[U:P])
         shear = np.broadcast_to(gradient, (len(x), section.count)).max(axis=1, initial=0)
         return [Station(x[i], section, entries[i], a[i], state[i], shear[i]) for i in range(len(x))]

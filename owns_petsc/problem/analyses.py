@@ -1,11 +1,13 @@
 """The questions that a case can ask."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass, field
 
 from .ensemble import Ensemble
-from .errors import InputError, check_choice, check_count, check_finite, check_type
-from .fields import Forcing, Profile
+from .errors import InputError, check_above, check_choice, check_count, check_finite, check_type
+from .fields import VARIABLES, Field, Forcing, Profile, Weights, check_field
+
+DIRECTIONS = ("downstream", "upstream", "both")
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ class Response:
     direction: str = "downstream"
 
     def __post_init__(self) -> None:
-        check_choice("Response: direction", self.direction, ("downstream", "upstream", "both"))
+        check_choice("Response: direction", self.direction, DIRECTIONS)
         if self.forcing is not None and not isinstance(self.forcing, Sequence):
             check_type("Response: forcing", self.forcing, Forcing)
         for forcing in self.forcings:
@@ -67,3 +69,43 @@ class Spectrum:
         check_finite("Spectrum: x", self.x, real=True)
         check_finite("Spectrum: near", self.near)
         check_count("Spectrum: count", self.count)
+
+
+@dataclass(frozen=True)
+class Resolvent:
+    """The `modes` forcings of unit norm whose responses have the largest norms.
+
+    The forcing is multiplied by the field `input`, and the response by `output`; only the named
+    variables take part. `norm` is "chu", "kinetic" or `Weights`. The iteration stops when every
+    residual is below `tolerance`. `cache` is the GB of factors that a rank may keep between sweeps.
+    """
+
+    modes: int = 3
+    input: Field | None = None
+    output: Field | None = None
+    norm: str | Weights = "chu"
+    _: KW_ONLY
+    input_variables: str | Sequence[str] | None = None
+    output_variables: str | Sequence[str] | None = None
+    direction: str = "downstream"
+    tolerance: float = 1e-5
+    most_sweeps: int = field(default=100, compare=False)
+    cache: float | None = field(default=None, compare=False)
+
+    def __post_init__(self) -> None:
+        check_count("Resolvent: modes", self.modes)
+        check_count("Resolvent: most_sweeps", self.most_sweeps)
+        check_above("Resolvent: tolerance", self.tolerance)
+        check_choice("Resolvent: direction", self.direction, DIRECTIONS)
+        if not isinstance(self.norm, Weights):
+            check_choice("Resolvent: norm", self.norm, ("chu", "kinetic"))
+        if self.cache not in (None, 0):
+            check_above("Resolvent: cache", self.cache)
+        for side in "input", "output":
+            if (mask := getattr(self, side)) is not None:
+                check_field(f"Resolvent: {side}", mask, real=True)
+            if (names := getattr(self, f"{side}_variables")) is not None:
+                names = tuple(names) if isinstance(names, (list, tuple, set)) else (names,)
+                for name in names or [""]:
+                    check_choice(f"Resolvent: {side}_variables", name, VARIABLES)
+                object.__setattr__(self, f"{side}_variables", tuple(sorted(names)))

@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from .analyses import Response, Spectrum
+from .analyses import Resolvent, Response, Spectrum
 from .domains import Domain
 from .errors import InputError, check_finite, check_type
 from .flow import Gas, MeanFlow
@@ -22,14 +22,14 @@ class Case:
     mean: MeanFlow = MeanFlow()
     omega: float | Sequence[float] | np.ndarray
     wavenumber: float | Sequence[float] | np.ndarray = 0
-    analysis: Response | Spectrum
+    analysis: Response | Spectrum | Resolvent
     method: Method = OWNSP()
 
     def __post_init__(self) -> None:
         check_type("Case: domain", self.domain, Domain)
         check_type("Case: gas", self.gas, Gas)
         check_type("Case: mean", self.mean, MeanFlow)
-        check_type("Case: analysis", self.analysis, Response, Spectrum)
+        check_type("Case: analysis", self.analysis, Response, Spectrum, Resolvent)
         check_type("Case: method", self.method, Method)
         for omega, wavenumber in self.pairs:
             if omega == 0:
@@ -40,7 +40,8 @@ class Case:
             self.domain.check_wavenumber(wavenumber)
         if self.method.solver == "banded" and len(self.domain.directions) > 1:
             raise InputError('Case: solver="banded" needs one transverse direction; use "mumps"')
-        if getattr(self.analysis, "forcings", ()) and not self.method.takes_forcing:
+        forced = isinstance(self.analysis, Resolvent) or len(getattr(self.analysis, "forcings", ()))
+        if forced and not self.method.takes_forcing:
             raise InputError(
                 f"Case: {type(self.method).__name__} cannot take a forcing; "
                 "use OWNS-P, which can: method=OWNSP(), or --method owns-p"

@@ -137,3 +137,8 @@ class Forcing(VariableFields):
 @dataclass(frozen=True)
 class Profile(VariableFields):
     """A disturbance at the inlet. The part of it that travels into the domain is kept."""
+
+
+@dataclass(frozen=True)
+class Weights(VariableFields):
+    """A norm: the integral of each variable's squared modulus times its weight."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,6 +28,13 @@ class Progress:
         """Something worth a line in a log."""
 
 
+class Room(NamedTuple):
+    """What fits in a team's memory."""
+
+    poles_at_once: int | None = None  # if not all of them
+    kept_steps: int = 0  # whose factors are kept between sweeps
+
+
 @dataclass(frozen=True)
 class Task:
     """One frequency and wavenumber of a case, and the ranks that solve it."""
@@ -38,7 +45,7 @@ class Task:
     variables: Sequence[int]
     group: Group
     progress: Progress
-    poles_at_once: int | None = None  # if not all of them fit in memory
+    room: Room = Room()
     timer: Timer = field(default_factory=Timer)
 
     def section(self, part: tuple[int, int] = (0, 1)) -> Section:
@@ -81,6 +88,7 @@ class Solution:
     """This rank's pieces of the response, and what the solver decided and observed."""
 
     pieces: list[Piece] = field(default_factory=list)
+    forcing: list[Piece] = field(default_factory=list)  # of a resolvent analysis
     columns: int = 1
     x: np.ndarray | None = None  # of the pieces' stations, if they are not the domain's
     arrays: dict[str, np.ndarray] = field(default_factory=dict)

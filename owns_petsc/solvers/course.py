@@ -99,6 +99,19 @@ class Course:
             task.timer,
         )
 
+    def rungs(self) -> np.ndarray:
+        """How many repairs each job has had; none for the jobs of other teams."""
+        return np.array(
+            [self._repaired[n].rung if n in self._repaired else 0 for n in range(len(self.nodes))]
+        )
+
+    def repair(self, rungs: np.ndarray) -> None:
+        """Make those repairs, before the first sweep."""
+        for n in self.mine:
+            if rungs[n]:
+                before = self._schedule.choice(self.nodes[n])._replace(rung=int(rungs[n]) - 1)
+                self._repaired[n] = self._schedule.repaired(self.nodes[n], before) or before
+
     def _prepare(self, n: int, way: int) -> None:
         if (kept := self._kept.get(n)) is not None:
             self._leg = kept

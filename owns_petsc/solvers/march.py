@@ -58,19 +58,25 @@ class March:
             method, task.case.domain.x, wavenumber, self._refine
         )
         self._nodes = subdivide(task.case.domain.x, self._refine)
+        self.reach = 0.3 * min(np.diff(self._nodes).min(), 1 / abs(task.omega))
         with task.timer("assembly"), together(task.group.comm):
             self.operator = Operator(task.section(task.group.part))
         typical = make_step(method.integrator, np.arange(3) * np.diff(self._nodes).max(), 2)
         finest = 1 / self.operator.section.spacing
         demands = Demands(
-            method, wavenumber, finest, typical.amplification, len(self._nodes), task.poles_at_once
+            method,
+            wavenumber,
+            finest,
+            typical.amplification,
+            len(self._nodes),
+            task.room.poles_at_once,
         )
         with task.timer("parameters"):
             self._schedule = Schedule(self.operator, task.group, demands)
         order = max(parameters.order for parameters in self._schedule.parameters)
         self.solution.settings |= {"refine": self._refine, "order": order}
-        if task.poles_at_once:
-            self.solution.settings["poles_at_once"] = task.poles_at_once
+        if task.room.poles_at_once:
+            self.solution.settings["poles_at_once"] = task.room.poles_at_once
         if surveys := self._schedule.surveys[:2]:  # those of the first stretch, for `plot`
             first = self._schedule.parameters[0]
             names = "survey_downstream", "survey_upstream", "beta_plus", "beta_minus"
@@ -89,8 +95,7 @@ class March:
             with task.timer("assembly"), together(task.group.comm):
                 samples = (source.forcing(self.operator.section, at[None]) for at in x)
                 squares = np.array([(np.abs(f) ** 2).sum(axis=(0, 1, 2)) for f in samples])
-        reach = min(np.diff(self._nodes).min(), 1 / abs(task.omega))
-        return 0.3 * reach * total(task.group.team, squares).max(axis=0) ** 0.5
+        return self.reach * total(task.group.team, squares).max(axis=0) ** 0.5
 
     def course(self, sign: int, keep: int = 0) -> Course:
         return Course(self._task, self.operator, self._schedule, self._nodes[::sign], keep)

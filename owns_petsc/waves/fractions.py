@@ -25,7 +25,9 @@ def fractions(parameters: Parameters) -> Fractions:
         residues = -1 / (_pull(poles, plus) - _pull(poles, minus))
         at_zeros = 1 + (residues / (minus[:, None] - poles)).sum(axis=1)
     if not np.abs(at_zeros).max() < 1e-5:
-        raise SolverError("the poles of the projection could not be found")
+        raise SolverError(
+            "the poles of the projection could not be found; use OWNSP, or another order"
+        )
     # At a distance z from a pole, r = w / z + a + b z + ...
     gaps, w = _inverse_gaps(poles), residues
     a, b = 1 + gaps @ w, -(gaps**2) @ w

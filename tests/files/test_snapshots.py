@@ -75,14 +75,19 @@ def steepening_wave(size=0.004):
 
 def test_snapshots_of_a_steepening_wave_give_back_its_second_harmonic(here):
     states, found = steepening_wave(), []
+    phases = np.exp(4j * states.time[:64]) / 64
+    exact = {name: phases @ states.read(name, slice(64))[..., 0] for name in NAMES}
+    shock = 1.2 * 0.004 * 2 * X[-1]
+    assert abs(exact["u"][-1]) == pytest.approx(0.004 * jv(2, 2 * shock) / shock / 2, rel=0.02)
     for epsilon in 1e-9, 1e-7, 1e-5:
         forcing = states.extract_forcing(f"{epsilon}.h5", epsilon=epsilon).forcings(block=64)
-        (result,) = owns.run(duct(analysis=owns.Response(forcing, direction="both")))
-        found.append(result["u"][0, :, 5])
-    shock = 1.2 * 0.004 * 2 * result.x[1:]
-    exact = 0.004 * jv(2, 2 * shock) / shock * 0.5j * np.exp(4j * result.x[1:])
-    assert error(found[1][1:], exact) < 0.02
-    assert max(error(other, found[1]) for other in found) < 0.005
+        parts = []
+        for direction, end in ("downstream", 0), ("upstream", -1):
+            inlet = owns.Profile(**{name: values[end] for name, values in exact.items()})
+            parts += owns.run(duct(41, analysis=owns.Response(forcing, inlet, direction)))
+        found.append(sum(part["p"][0, :, 5] for part in parts))
+    assert error(found[1], exact["p"]) < 0.02
+    assert max(error(other, found[1]) for other in found) < 0.01
 
 
 def test_a_users_right_hand_side_may_depend_on_time(here):

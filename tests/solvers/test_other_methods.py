@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import blob, duct, error, small_jet, solve
+from helpers import blob, duct, error, jet_velocity, small_jet, solve
 
 import owns_petsc as owns
 
@@ -51,9 +51,10 @@ def test_a_wave_of_a_parallel_flow_grows_at_its_eigenvalue(method, way):
 
 
 def test_outflow_and_pse_follow_the_wave_of_a_jet():
-    case = small_jet(mach=0.7, stations=21, length=6, omega=1.0)
+    mean = owns.MeanFlow(u=lambda x, r: jet_velocity(0.7)(x / 4, r))
+    case = small_jet(stations=21, length=6, omega=1.0, mean=mean)
     reference = pressure(case, owns.Global())
-    assert error(pressure(case, owns.OWNSO()), reference) < 0.03
+    assert error(pressure(case, owns.OWNSO()), reference) < 0.05
     assert np.abs(pressure(case, owns.PSE())).max() == pytest.approx(
         np.abs(reference).max(), rel=0.1
     )

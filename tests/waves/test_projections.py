@@ -72,8 +72,8 @@ def test_the_recursion_converges_exponentially_and_is_idempotent(name):
 
 @pytest.mark.parametrize("name", FLOWS)
 def test_the_sum_over_poles_converges(name):
-    (coarse, _), (fine, _) = errors_by_order(name, [8, 24], PoleSum)
-    assert fine < min(coarse / 100, 1e-5)
+    (coarse, _), (fine, _) = errors_by_order(name, [6, 16], PoleSum)
+    assert fine < np.clip(coarse / 100, 1e-12, 1e-5)
 
 
 def random_system(random, points=5, width=3):

@@ -1,0 +1,161 @@
+"""The optimal forcings, their responses and their gains."""
+
+import numpy as np
+
+from ..operators.station import transposed
+from ..parallel.failure import released, together
+from ..parallel.svd import NEGLIGIBLE, Basis, Triplets, new_directions, triplets
+from ..parallel.transfer import share_of
+from ..problem.analyses import Resolvent
+from ..problem.errors import InputError, SolverError
+from ..problem.pieces import Piece
+from ..solvers.base import Solution, Task
+from ..solvers.maps import LinearMap, linear_map
+from ..solvers.resolution import dominant_wavenumber
+from .norms import Side
+
+SPARE = 1  # vectors of the first block beyond the modes, in case the start misses one
+BLOCKS = 8  # in the basis, before it is cut back to its best vectors
+
+
+def resolve(task: Task, analysis: Resolvent) -> Solution:
+    """Collective on the task's group."""
+    comm = task.group.comm
+    with task.timer("assembly"), together(comm):
+        section, wavenumber = task.section(), dominant_wavenumber(task.case, task.omega)
+        points = share_of(section.physical_size, comm.rank, comm.size)
+        sides = [Side(section, analysis, name, points) for name in ("input", "output")]
+    for name, side in zip(("input", "output"), sides, strict=True):
+        if (size := comm.allreduce(side.size)) < analysis.modes:
+            raise InputError(
+                f"Resolvent: {name} and the norm leave {size} values of the grid, too few for "
+                f"{analysis.modes} modes; widen the mask, or choose other variables"
+            )
+    with released(linear_map(task, wavenumber, analysis.direction)) as plain:
+        weighted = Weighted(plain, *sides)
+        search = Search(task, analysis, weighted, points)
+        found = search.converge()
+        plain.record()
+    solution, gains = plain.solution, found.values[: analysis.modes]
+    modes = search.basis.mixed(found.weights[:, : analysis.modes])
+    phases = _phases(task, weighted.field(modes.outputs))
+    for name, side, vectors in (
+        ("forcing", sides[0], modes.inputs * phases),
+        ("response", sides[1], modes.outputs * phases / gains),
+    ):
+        field = (side.inverse_root @ weighted.field(vectors)).swapaxes(0, 1)
+        pieces = solution.pieces if name == "response" else solution.forcing
+        pieces += [Piece(station, points.start, values) for station, values in enumerate(field)]
+    solution.columns = analysis.modes
+    solution.arrays |= {
+        "gains": gains,
+        "residuals": found.residuals,
+        "weights": section.quadrature(),
+    }
+    norm = analysis.norm if isinstance(analysis.norm, str) else "weights"
+    solution.settings |= {"norm": norm, "direction": analysis.direction, "sweeps": search.sweeps}
+    return solution
+
+
+class Weighted:
+    """The map between vectors whose plain lengths are the norms, with the masks inside."""
+
+    def __init__(self, plain: LinearMap, source: Side, sink: Side) -> None:
+        self.plain = plain
+        self._into, self._out = source.mask * source.inverse_root, sink.mask * sink.root
+        self.shape = self._into.shape[:3]
+
+    def field(self, vectors: np.ndarray) -> np.ndarray:
+        return vectors.reshape(*self.shape, vectors.shape[-1])
+
+    def apply(self, vectors: np.ndarray) -> np.ndarray:
+        return (self._out @ self.plain.apply(self._into @ self.field(vectors))).reshape(
+            vectors.shape
+        )
+
+    def checked(self, vectors: np.ndarray) -> tuple[np.ndarray, bool]:
+        response, unchanged = self.plain.checked(self._into @ self.field(vectors))
+        return (self._out @ response).reshape(vectors.shape), unchanged
+
+    def adjoint(self, vectors: np.ndarray) -> np.ndarray:
+        forcing = self.plain.adjoint(transposed(self._out) @ self.field(vectors))
+        return (transposed(self._into) @ forcing).reshape(vectors.shape)
+
+
+class Search:
+    """Grows a basis by the residuals of its triplets, which is the block Lanczos method.
+
+    The iteration needs one fixed linear map, so the guard is off inside it. The guard sees the
+    first block and the converged modes; if it repairs a station for those, they start a new basis.
+    """
+
+    basis: Basis
+
+    def __init__(self, task: Task, analysis: Resolvent, weighted: Weighted, points: range) -> None:
+        self._task, self._analysis, self._map, self._points = task, analysis, weighted, points
+        self._comm, self.sweeps = task.group.comm, 0
+
+    def converge(self) -> Triplets:
+        wanted, comm = self._analysis.modes, self._comm
+        self._begin(self._map.adjoint(self._noise(wanted + SPARE)))
+        while True:
+            found = triplets(comm, self.basis, wanted)
+            if (
+                len(found.values) < wanted
+                or not found.values[wanted - 1] > NEGLIGIBLE * found.values[0]
+            ):
+                raise SolverError(
+                    f"Resolvent: fewer than {wanted} modes have a gain; ask for fewer, or check "
+                    "that the output lies where the input's waves travel"
+                )
+            open_ = found.residuals > self._analysis.tolerance
+            gains = ", ".join(f"{gain:.5g}" for gain in found.values[: min(wanted, 4)])
+            self._task.progress.note(
+                f"sweep {self.sweeps}: gains {gains}; largest residual {found.residuals.max():.0e}"
+            )
+            if not open_.any():
+                modes = self.basis.inputs @ found.weights[:, : wanted + SPARE]
+                if self._map.checked(modes[:, :wanted])[1]:
+                    return found
+                self._begin(modes)
+            elif self.sweeps >= self._analysis.most_sweeps:
+                raise SolverError(
+                    f"Resolvent: mode {found.residuals.argmax() + 1} has not converged in "
+                    f"{self.sweeps} sweeps (residual {found.residuals.max():.1e}); the gains are "
+                    "close together, so raise most_sweeps or tolerance"
+                )
+            else:
+                if len(found.values) > BLOCKS * (wanted + SPARE):
+                    self.basis = self.basis.mixed(found.weights[:, : len(found.values) // 2])
+                inputs = new_directions(comm, self.basis.inputs, found.corrections[:, open_])
+                self.basis = self.basis.joined(self._block(inputs, self._map.apply(inputs)))
+
+    def _begin(self, vectors: np.ndarray) -> None:
+        inputs = new_directions(self._comm, vectors[:, :0], vectors)
+        if not inputs.shape[1]:
+            raise SolverError("Resolvent: nothing that the input starts reaches the output")
+        outputs, unchanged = self._map.checked(inputs)
+        self.basis = self._block(inputs, outputs if unchanged else self._map.apply(inputs))
+
+    def _block(self, inputs: np.ndarray, outputs: np.ndarray) -> Basis:
+        self.sweeps += 1
+        return Basis(inputs, outputs, self._map.adjoint(outputs))
+
+    def _noise(self, count: int) -> np.ndarray:
+        """Seeded point by point, so that it is the same on any number of ranks."""
+        shape = *self._map.shape[1:], count, 2
+        parts = [np.random.default_rng(point).normal(size=shape) for point in self._points]
+        return np.reshape(parts, (-1, count, 2)) @ np.array([1, 1j])
+
+
+def _phases(task: Task, field: np.ndarray) -> np.ndarray:
+    """The factors that make the largest value of each column real and positive."""
+    comm, values = task.group.comm, field.reshape(-1, field.shape[-1])
+    peaks = np.max(comm.allgather(np.abs(values).max(axis=0, initial=0)), axis=0)
+    # The first of nearly equal peaks, so that rounding cannot pick another phase.
+    tall = [
+        column[np.abs(column) > 0.999 * peak][:1]
+        for column, peak in zip(values.T, peaks, strict=True)
+    ]
+    first = np.array([np.concatenate(part)[0] for part in zip(*comm.allgather(tall), strict=True)])
+    return np.abs(first) / first

@@ -1,0 +1,190 @@
+"""The march and the global solve as linear maps from forcing to response, with their adjoints.
+
+Both are fields of shape `(this rank's share of the physical points, stations, variables, columns)`.
+Between stations a forcing is the cubic spline that `Sampled` would make of it.
+"""
+
+from typing import Protocol
+
+import numpy as np
+
+from ..operators.section import Section
+from ..parallel.linear import total
+from ..parallel.transfer import Transfer
+from ..problem.methods import Global
+from .base import Solution, Task
+from .course import Course
+from .global_lns import GlobalSolver
+from .legs import Baton
+from .march import SIGNS, March
+
+
+class LinearMap(Protocol):
+    """Every method is collective on the task's group."""
+
+    solution: Solution
+
+    def apply(self, forcing: np.ndarray) -> np.ndarray: ...
+
+    def adjoint(self, response: np.ndarray) -> np.ndarray: ...
+
+    def checked(self, forcing: np.ndarray) -> tuple[np.ndarray, bool]:
+        """`apply` under the guard, and whether the map was left as it was."""
+
+    def repairs(self) -> np.ndarray:
+        """How the guard has changed the map, for `restore`."""
+
+    def restore(self, repairs: np.ndarray) -> None: ...
+
+    def record(self) -> None:
+        """Put what the guard saw last in the solution."""
+
+    def close(self) -> None: ...
+
+
+def linear_map(task: Task, wavenumber: float, direction: str) -> LinearMap:
+    if isinstance(task.case.method, Global):
+        return GlobalMap(task, wavenumber)
+    return MarchMap(task, wavenumber, direction)
+
+
+def _transfers(
+    task: Task, section: Section, forced: np.ndarray, observed: list[int]
+) -> tuple[Transfer, Transfer]:
+    """For the forcing at the positions `forced`, and the response at the stations `observed`."""
+    from scipy.interpolate import make_interp_spline
+
+    x = task.case.domain.x
+    identity = np.eye(len(x))
+    spline = make_interp_spline(x, identity, k=min(3, len(x) - 1))(forced).reshape(-1, len(x))
+    shares = task.group.comm, section.physical_size, section.physical_points
+    return Transfer(*shares, spline), Transfer(*shares, identity[observed])
+
+
+def _padded(section: Section, samples: np.ndarray) -> np.ndarray:
+    """States with these values at the physical points, and none in the layers."""
+    states = np.zeros((len(samples), section.count, *samples.shape[2:]), complex)
+    states[:, section.physical] = samples
+    return states
+
+
+class GlobalMap:
+    """See `LinearMap`."""
+
+    def __init__(self, task: Task, wavenumber: float) -> None:
+        self._solver = GlobalSolver(task, wavenumber)
+        system, self.solution = self._solver.system, self._solver.solution
+        self._section = system.operator.section
+        forcing, response = _transfers(task, self._section, system.forced_x, list(system.stations))
+        self._forcing = forcing, system.forced
+        self._response = response, np.array(list(system.stations.values()), int)
+
+    def apply(self, forcing: np.ndarray) -> np.ndarray:
+        return self._solve(forcing, False)
+
+    def adjoint(self, response: np.ndarray) -> np.ndarray:
+        return self._solve(response, True)
+
+    def _solve(self, field: np.ndarray, adjoint: bool) -> np.ndarray:
+        (into, given), (out, found) = (self._forcing, self._response)[:: -1 if adjoint else 1]
+        rhs = self._solver.zeros(field.shape[-1])
+        rhs[given] = _padded(self._section, into.spread(field))
+        return out.collect(self._solver.solve(rhs, adjoint)[found][:, self._section.physical])
+
+    def checked(self, forcing: np.ndarray) -> tuple[np.ndarray, bool]:
+        return self.apply(forcing), True
+
+    def repairs(self) -> np.ndarray:
+        return np.zeros(0, int)
+
+    def restore(self, repairs: np.ndarray) -> None:
+        """It has no guard."""
+
+    def record(self) -> None:
+        """It has no guard."""
+
+    def close(self) -> None:
+        self._solver.close()
+
+
+class MarchMap:
+    """See `LinearMap`."""
+
+    def __init__(self, task: Task, wavenumber: float, direction: str) -> None:
+        self._task, self._march = task, March(task, wavenumber)
+        self.solution, signs = self._march.solution, SIGNS[direction]
+        keep = task.room.kept_steps // len(signs)
+        self._sweeps = [_Sweep(task, self._march, self._march.course(s, keep)) for s in signs]
+
+    def apply(self, forcing: np.ndarray) -> np.ndarray:
+        return np.sum([sweep.apply(forcing, False)[0] for sweep in self._sweeps], axis=0)
+
+    def adjoint(self, response: np.ndarray) -> np.ndarray:
+        return np.sum([sweep.adjoint(response) for sweep in self._sweeps], axis=0)
+
+    def checked(self, forcing: np.ndarray) -> tuple[np.ndarray, bool]:
+        responses, changes = zip(*(s.apply(forcing, True) for s in self._sweeps), strict=True)
+        return np.sum(responses, axis=0), not any(changes)
+
+    def repairs(self) -> np.ndarray:
+        return total(self._task.group.pipeline, np.array([s.course.rungs() for s in self._sweeps]))
+
+    def restore(self, repairs: np.ndarray) -> None:
+        for sweep, rungs in zip(self._sweeps, repairs, strict=True):
+            sweep.course.repair(rungs)
+
+    def record(self) -> None:
+        for sweep in self._sweeps:
+            self._march.record(sweep.course)
+
+    def close(self) -> None:
+        for sweep in self._sweeps:
+            sweep.course.close()
+
+
+class _Sweep:
+    """The march in one direction."""
+
+    def __init__(self, task: Task, march: March, course: Course) -> None:
+        self._task, self.course, self._section = task, course, march.operator.section
+        stages = [course.step(n).x for n in course.mine]
+        ends = np.cumsum([0, *map(len, stages)])
+        self._stages = {n: slice(*ends[i : i + 2]) for i, n in enumerate(course.mine)}
+        stations = {n: at for n in course.mine if (at := march.station(course, n)) is not None}
+        self._stations = {n: i for i, n in enumerate(stations)}
+        self._forcing, self._response = _transfers(
+            task, self._section, np.concatenate([np.zeros(0), *stages]), list(stations.values())
+        )
+        self._count, self._reach = ends[-1], march.reach
+
+    def apply(self, forcing: np.ndarray, guard: bool) -> tuple[np.ndarray, bool]:
+        section, samples = self._section, self._forcing.spread(forcing)
+        found = np.zeros((len(self._stations), *samples.shape[1:]), complex)
+
+        def receive(n: int, state: np.ndarray) -> None:
+            if n in self._stations:
+                found[self._stations[n]] = state[section.physical]
+
+        squares = total(self._task.group.comm, (np.abs(forcing) ** 2).sum(axis=(0, 2)))
+        first = Baton((self._zero(forcing),), self._reach * squares.max(axis=0) ** 0.5)
+        changed = self.course.forward(
+            first, lambda n: _padded(section, samples[self._stages[n]]), receive, guard
+        )
+        return self._response.collect(found), changed
+
+    def adjoint(self, response: np.ndarray) -> np.ndarray:
+        section, samples = self._section, self._response.spread(response)
+        found = np.zeros((self._count, *samples.shape[1:]), complex)
+
+        def given(n: int) -> np.ndarray | None:
+            i = self._stations.get(n)
+            return None if i is None else _padded(section, samples[i : i + 1])[0]
+
+        def receive(n: int, stages: np.ndarray) -> None:
+            found[self._stages[n]] = stages[:, section.physical]
+
+        self.course.backward(self._zero(response), given, receive)
+        return self._forcing.collect(found)
+
+    def _zero(self, field: np.ndarray) -> np.ndarray:
+        return np.zeros((self._section.count, *field.shape[2:]), complex)
