@@ -23,6 +23,13 @@ class Step(NamedTuple):
         """Whether the two have the same matrix, up to the rounding of a uniform grid."""
         return len(self.x) == len(other.x) and np.allclose(self.weights, other.weights, 1e-11, 0)
 
+    def real_mode(self) -> tuple[np.ndarray, np.ndarray]:
+        """The right and the left eigenvector of `weights` whose eigenvalue is real."""
+        rates, vectors = np.linalg.eig(self.weights)
+        real = np.abs(rates.imag).argmin()
+        outer = np.outer(vectors[:, real], np.linalg.inv(vectors)[real]).real
+        return outer[:, -1] / outer[-1, -1], outer[-1]
+
     def amplification(self, alpha: np.ndarray) -> np.ndarray:
         """The most by which the step can multiply a wave `exp(i alpha x)`."""
         rates, vectors = np.linalg.eig(self.weights)

@@ -42,6 +42,7 @@ class Leg:
             if self._stepper is not None:
                 self._stepper.close()
             self._stepper = kind(self._operator, task.group.team, task.case.method.solver)
+        self._step = step
         self._station, self._length, self.choice = stations[-1], length, choice
         with task.timer("factorisation"):
             self._stepper.prepare(step, stations, choice.parameters)
@@ -61,10 +62,11 @@ class Leg:
         assert self._stepper is not None, "prepare() comes first"
         with self._task.timer("solves"):
             scale, state = baton.scale, np.empty_like(baton.history[-1])
+            driving = None if forcing is None else self._filtered(forcing, sign)
             for batch in self._operator.section.batches(state.shape[-1]):
                 history = [past[..., batch] for past in baton.history]
                 state[..., batch] = self._stepper.advance(
-                    history, None if forcing is None else forcing[..., batch]
+                    history, None if driving is None else driving[..., batch]
                 )
             if not self._length:
                 scale = np.maximum(scale, self._norm(state))
@@ -85,7 +87,23 @@ class Leg:
         """The adjoint of `advance`: what goes to the states of the history, and to the forcing."""
         assert self._stepper is not None, "prepare() comes first"
         with self._task.timer("solves"):
-            return self._stepper.retreat(self._projection.adjoint(state, sign))
+            history, forcing = self._stepper.retreat(self._projection.adjoint(state, sign))
+            return history, self._filtered(forcing, sign, adjoint=True)
+
+    def _filtered(self, forcing: np.ndarray, sign: int, adjoint: bool = False) -> np.ndarray:
+        """The forcing of the stages, without what would make the step resonate.
+
+        A step has a pole among the cut-off waves that decay against the march. It would amplify
+        those hundreds of times, and the changing mean would scatter them into waves that are kept.
+        """
+        if not self._length or isinstance(self._stepper, DaeStepper):
+            return forcing
+        if sign < 0:  # the damped waves that move with the stream reach its complex poles too
+            stray = self._projection.stray(np.concatenate(forcing, axis=-1), sign, adjoint)
+            return forcing - np.array(np.split(stray, len(forcing), axis=-1))
+        into, out = self._step.real_mode()[:: 1 if adjoint else -1]
+        stray = self._projection.stray(np.tensordot(into, forcing, 1), sign, adjoint)
+        return forcing - np.multiply.outer(out, stray)
 
     def _norm(self, state: np.ndarray) -> np.ndarray:
         return total(self._task.group.team, self._station.energy(state)) ** 0.5

@@ -58,7 +58,7 @@ class March:
             method, task.case.domain.x, wavenumber, self._refine
         )
         self._nodes = subdivide(task.case.domain.x, self._refine)
-        self.reach = 0.3 * min(np.diff(self._nodes).min(), 1 / abs(task.omega))
+        self.reach = 1 / wavenumber
         with task.timer("assembly"), together(task.group.comm):
             self.operator = Operator(task.section(task.group.part))
         typical = make_step(method.integrator, np.arange(3) * np.diff(self._nodes).max(), 2)
@@ -85,7 +85,7 @@ class March:
         self.solution.diagnostics["survey_x"] = self._schedule.positions
 
     def forcing_scale(self, source: Source) -> np.ndarray:
-        """A share of what each forcing adds in one step, at its strongest of a few stations.
+        """What each forcing adds over a radian of a wave, at its strongest of a few stations.
 
         The guard measures errors against this at least, or it would toil over a forcing's tails.
         """

@@ -57,13 +57,23 @@ class Exact:
 
     def factor(self, station: Station, parameters: Parameters) -> None:
         with self._timer("factorisation"):
-            self._upstream = upstream_projector(self._whole, self._whole.station(station.x))
+            self._station = self._whole.station(station.x)
+            self._upstream = upstream_projector(self._whole, self._station)
+        self._forcing: np.ndarray | None = None
 
     def project(self, state: np.ndarray, sign: int) -> tuple[np.ndarray, np.ndarray]:
         return self._apply(self._upstream, state, sign), np.zeros(state.shape[-1])
 
     def adjoint(self, state: np.ndarray, sign: int) -> np.ndarray:
         return self._apply(self._upstream.conj().T, state, sign)
+
+    def stray(self, forcing: np.ndarray, sign: int, adjoint: bool = False) -> np.ndarray:
+        if self._forcing is None:
+            # Any shifted matrix takes a state to a forcing that drives the same waves.
+            shift = (0.3 - 0.8j) * self._whole.section.omega
+            matrix = self._whole.sparse(self._whole.shifted(self._station, shift))
+            self._forcing = (matrix @ self._upstream) @ np.linalg.inv(matrix.toarray())
+        return self._apply(self._forcing.conj().T if adjoint else self._forcing, forcing, -sign)
 
     def _apply(self, matrix: np.ndarray, state: np.ndarray, sign: int) -> np.ndarray:
         whole = np.concatenate(self._team.allgather(state)).reshape(-1, state.shape[-1])

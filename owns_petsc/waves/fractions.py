@@ -12,7 +12,8 @@ class Fractions(NamedTuple):
     """Weights of the first three powers of `1 / (alpha - pole)`, each `(3, poles)`."""
 
     poles: np.ndarray
-    sharp: np.ndarray  # of 3 r^2 - 2 r^3, less the 1 that it has at infinity
+    plain: np.ndarray  # of r, less the 1 that it has at infinity
+    sharp: np.ndarray  # of 3 r^2 - 2 r^3, likewise
     defect: np.ndarray  # of r (1 - r)
 
 
@@ -33,7 +34,8 @@ def fractions(parameters: Parameters) -> Fractions:
     a, b = 1 + gaps @ w, -(gaps**2) @ w
     square = np.array([2 * w * a, w**2, 0 * w])
     cube = np.array([3 * w * (a**2 + w * b), 3 * w**2 * a, w**3])
-    return Fractions(poles, 3 * square - 2 * cube, np.array([w, 0 * w, 0 * w]) - square)
+    plain = np.array([w, 0 * w, 0 * w])
+    return Fractions(poles, plain, 3 * square - 2 * cube, plain - square)
 
 
 def _poles(plus: np.ndarray, minus: np.ndarray, level: float) -> np.ndarray:

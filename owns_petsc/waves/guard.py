@@ -116,6 +116,9 @@ class GuardedProjection:
         with self._timer("solves"):
             return self._projection.adjoint(state, sign)
 
+    def stray(self, forcing: np.ndarray, sign: int, adjoint: bool = False) -> np.ndarray:
+        return self._projection.stray(forcing, sign, adjoint)
+
     def close(self) -> None:
         while self._held:
             self._held.popitem()[1][0].close()

@@ -36,7 +36,7 @@ class Targets:
     def __init__(
         self, sides: Sequence[np.ndarray], weights: Sequence[np.ndarray], scale: float, blur: float
     ) -> None:
-        self.sides, self.scale = sides, scale
+        self.sides, self.scale, self._spread = sides, scale, blur / 2
         self._alpha = np.concatenate(sides)[:, None]
         self._count = len(sides[0])
         self._sign = np.repeat([1.0, -1.0], [len(side) for side in sides])
@@ -68,10 +68,13 @@ class Targets:
         levels = self._levels(self._squares(beta), powers)
         levels -= 1e-3 * np.log(np.abs(self._alpha[:, 0]) + self.scale)  # ties go to long waves
         down, up = np.split(levels, [self._count])
-        return self.rate(
-            np.append(plus, self.sides[0][down.argmax()]),
-            np.append(minus, self.sides[1][up.argmax()]),
+        new = np.array([self.sides[0][down.argmax()], self.sides[1][up.argmax()]])
+        # Within the blur a repeat is no better than a neighbour, and its poles would coincide.
+        repeats = np.abs(new[:, None] - beta).min(axis=1, initial=np.inf) <= self._spread * np.abs(
+            new
         )
+        new *= 1 + repeats * self._spread * np.exp(2.4j * len(minus))
+        return self.rate(np.append(plus, new[0]), np.append(minus, new[1]))
 
     def polish(self, start: Parameters, steps: int) -> Parameters:
         """Move the parameters down the gradient of a soft maximum of the levels."""

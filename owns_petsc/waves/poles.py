@@ -94,35 +94,44 @@ class PoleSum:
         for run in sorted(range(len(self._runs)), key=lambda run: run not in self._held.values()):
             yield self._factored(run), self._runs[run]
 
-    def project(self, state: np.ndarray, sign: int) -> tuple[np.ndarray, np.ndarray]:
-        station, a = self._station, 1j * self._station.a
-        weights = np.stack([self._fractions.sharp, self._fractions.defect], axis=1)
-        sums = np.zeros((2, *state.shape), complex)
+    def _sum(self, weights: np.ndarray, given: np.ndarray, dual: bool, adjoint: bool) -> np.ndarray:
+        """The sums over `weights[power, sum, pole]` times that power of `i (L - i pole A)^-1 A`.
+
+        The `dual` has `A` on the left instead, and acts on a forcing.
+        """
+        a = -1j * transposed(self._station.a) if adjoint else 1j * self._station.a
+        sums = np.zeros((weights.shape[1], *given.shape), complex)
         for systems, run in self._turns():
-            for batch in station.section.batches(state.shape[-1]):
-                power = state[..., batch]
-                for pair in weights[..., run]:
-                    rhs = np.broadcast_to(a @ power, (pair.shape[1], *power.shape[-3:]))
-                    power = systems.solve(rhs)
-                    sums[..., batch] += np.tensordot(pair, power, 1)
-        kept, defect = state + sums[0] if sign > 0 else -sums[0], sums[1]
-        error, size = (
-            total(self._team, np.array([station.energy(defect), station.energy(state)])) ** 0.5
-        )
-        # What would be lost if every step were like this one.
-        return kept, error * np.clip(3 * self._demands.steps * error / (size + 1e-300), 0.2, 3)
+            for batch in self._station.section.batches(given.shape[-1]):
+                power = given[..., batch]
+                for rows in weights[..., run].conj() if adjoint else weights[..., run]:
+                    rhs = power if dual != adjoint else a @ power
+                    rhs = np.broadcast_to(rhs, (rows.shape[1], *rhs.shape[-3:]))
+                    power = systems.solve(rhs, adjoint)
+                    power = a @ power if dual != adjoint else power
+                    sums[..., batch] += np.tensordot(rows, power, 1)
+        return sums
+
+    def project(self, state: np.ndarray, sign: int) -> tuple[np.ndarray, np.ndarray]:
+        weights = np.stack([self._fractions.sharp, self._fractions.defect], axis=1)
+        change, defect = self._sum(weights, state, False, False)
+        squares = np.array([self._station.energy(part) for part in (defect, state)])
+        error, size = total(self._team, squares) ** 0.5
+        # What would be lost if every step were like this one. The cap puts the guard's limit where
+        # that is 2%: a larger defect is mostly of short waves that a forcing has only just made.
+        steps = self._demands.steps
+        error *= np.clip(3 * steps * error / (size + 1e-300), 0.2, max(steps**0.5 / 8, 1))
+        return state + change if sign > 0 else -change, error
 
     def adjoint(self, state: np.ndarray, sign: int) -> np.ndarray:
-        a = -1j * transposed(self._station.a)
-        result = state * complex(sign > 0)
-        for systems, run in self._turns():
-            for batch in self._station.section.batches(state.shape[-1]):
-                power = state[..., batch]
-                for weights in sign * self._fractions.sharp[:, run].conj():
-                    rhs = np.broadcast_to(power, (len(weights), *power.shape[-3:]))
-                    power = a @ systems.solve(rhs, adjoint=True)
-                    result[..., batch] += np.tensordot(weights, power, 1)
-        return result
+        (change,) = self._sum(self._fractions.sharp[:, None], state, False, True)
+        return state + change if sign > 0 else -change
+
+    def stray(self, forcing: np.ndarray, sign: int, adjoint: bool = False) -> np.ndarray:
+        """It is `(1 - r)^2` against a downstream march, and `r^2` against an upstream one."""
+        weights = -sign * self._fractions.plain - self._fractions.defect
+        (change,) = self._sum(weights[:2, None], forcing, True, adjoint)
+        return change if sign > 0 else forcing + change
 
     def close(self) -> None:
         while self._slots:

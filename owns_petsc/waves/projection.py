@@ -65,4 +65,7 @@ class Projection(Protocol):
     def adjoint(self, state: np.ndarray, sign: int) -> np.ndarray:
         """The conjugate transpose of `project`."""
 
+    def stray(self, forcing: np.ndarray, sign: int, adjoint: bool = False) -> np.ndarray:
+        """Most of the part of a forcing that drives waves against `sign`, and none of the rest."""
+
     def close(self) -> None: ...

@@ -97,6 +97,29 @@ class Recursion:
         middle -= transposed(station.selector(-1)) @ dual[-1]
         return state + middle if sign > 0 else -middle
 
+    def stray(self, forcing: np.ndarray, sign: int, adjoint: bool = False) -> np.ndarray:
+        """The recursion for the `phi` that has `A phi = forcing`, entered on the side of `sign`.
+
+        The closure would need `phi` itself. Without it the very short waves are not taken out.
+        """
+        station, order = self._station, self._parameters.order
+        rows = slice(order, -1) if sign > 0 else slice(order)
+        gaps = -self._gaps[::sign]
+        still = -gaps.sum() * station.selector(0) * (sign > 0)
+        found = np.empty_like(forcing)
+        for batch in self._operator.section.batches(forcing.shape[-1]):
+            given = forcing[..., batch]
+            rhs = np.zeros((2 * order + 1, *given.shape), complex)
+            if adjoint:
+                rhs[order] = transposed(station.a) @ given
+                dual = self._system.solve(rhs, adjoint=True)
+                found[..., batch] = np.tensordot(gaps.conj(), dual[rows], 1)
+                found[..., batch] += transposed(still.conj()) @ dual[-1]
+            else:
+                rhs[rows], rhs[-1] = np.multiply.outer(gaps, given), still @ given
+                found[..., batch] = station.a @ self._system.solve(rhs)[order]
+        return found
+
     def _error(
         self, first: np.ndarray, middle: np.ndarray, last: np.ndarray, state: np.ndarray
     ) -> np.ndarray:
