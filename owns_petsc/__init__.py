@@ -8,11 +8,12 @@ from .parallel.environment import one_thread_if_launched
 one_thread_if_launched()
 
 from .api import run
+from .files.growth import amplitude, growth_rate, n_factor
 from .files.results import Result, load
 from .files.snapshots import Snapshots
 from .files.statistics import error_psd, psd
 from .problem.analyses import Eigenmode, Resolvent, Response, Spectrum
-from .problem.boundaries import FarField, Periodic, SlipWall, Symmetry
+from .problem.boundaries import FarField, Periodic, SlipWall, Symmetry, Wall
 from .problem.case import Case
 from .problem.domains import Axisymmetric, Cartesian, Planar
 from .problem.ensemble import Ensemble
@@ -22,7 +23,9 @@ from .problem.flow import Gas, MeanFlow
 from .problem.grids import clustered
 from .problem.methods import OWNSO, OWNSP, OWNSR, PSE, ExactProjection, Global
 from .problem.parameters import parameter
+from .problem.plate import FlatPlate
 from .problem.sampled import Sampled
+from .problem.viscosity import PowerLaw, Sutherland
 from .version import __version__
 
 __all__ = [
@@ -37,6 +40,7 @@ __all__ = [
     "Ensemble",
     "ExactProjection",
     "FarField",
+    "FlatPlate",
     "Forcing",
     "Gas",
     "Global",
@@ -44,6 +48,7 @@ __all__ = [
     "MeanFlow",
     "Periodic",
     "Planar",
+    "PowerLaw",
     "Profile",
     "Resolvent",
     "Response",
@@ -53,12 +58,17 @@ __all__ = [
     "Snapshots",
     "SolverError",
     "Spectrum",
+    "Sutherland",
     "Symmetry",
+    "Wall",
     "Weights",
     "__version__",
+    "amplitude",
     "clustered",
     "error_psd",
+    "growth_rate",
     "load",
+    "n_factor",
     "parameter",
     "psd",
     "run",

@@ -3,7 +3,7 @@
 Every time is that of a whole process, its picture included, with one thread a rank.
 """
 
-from studies import common, speed
+from studies import common, modes, speed
 
 STUDIES = {
     "marches": speed.marches,
@@ -13,6 +13,7 @@ STUDIES = {
     "rectangle": speed.rectangle,
     "exponents": speed.exponents,
     "lapack": speed.lapack,
+    "modes": modes.speed,
 }
 
 if __name__ == "__main__":

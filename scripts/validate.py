@@ -3,7 +3,7 @@
 Errors are the relative L2 norm of the pressure on the physical domain, unless a line says more.
 """
 
-from studies import common, jets
+from studies import common, jets, methods, modes
 
 STUDIES = {
     "dipole": jets.dipole,
@@ -12,6 +12,10 @@ STUDIES = {
     "sweep": jets.sweep,
     "cartesian": jets.cartesian,
     "many": jets.many,
+    "inlet": methods.inlet,
+    "stochastic": methods.stochastic,
+    "modes": modes.model,
+    "modes-les": modes.les,
 }
 
 if __name__ == "__main__":

@@ -144,7 +144,9 @@ def shares_of_work(case: Case, waiting: list[int], layout: Layout) -> list[list[
     for index in waiting:
         omega, wavenumber = case.pairs[index]
         section.variables = variables_needed(case, wavenumber)
-        steps = (len(x) - 1) * choose_refine(case.method, x, slowness * abs(omega))
+        steps = 1
+        if not isinstance(case.analysis, Spectrum):
+            steps = (len(x) - 1) * choose_refine(case.method, x, slowness * abs(omega))
         costs[index] = method_cost(case.method, section, steps).seconds(1)
         costs[index] *= 1 if isinstance(case.method, Global) else steps
     shares: list[list[int]] = [[] for _ in layout.teams]

@@ -5,10 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..operators.mean import mean_on_grid
+from ..problem.boundaries import Wall
 from ..problem.case import Case
+from ..problem.errors import InputError
 from ..solvers.resolution import dominant_wavenumber
 
 FEWEST_A_WAVELENGTH, FEWEST_A_LAYER = 6, 3
+SLIP = 0.02  # of the peak velocity, that interpolated data may have at a wall
 
 
 class Review(NamedTuple):
@@ -40,9 +43,22 @@ def review(case: Case, omega: float) -> Review:
     for x in np.unique(np.percentile(domain.x, np.linspace(0, 100, 9), method="nearest")):
         u, density, pressure = mean_on_grid(case, np.array([x]), "u", "density", "pressure")
         slowest = min(slowest, np.sqrt(case.gas.gamma * pressure / density).min())
+        _refuse_slip(case, x, u)
         jump = max(np.abs(np.diff(u, axis=axis)).max() for axis in range(1, u.ndim))
         sheared = np.ptp(u) > 1e-3 * np.abs(u).max()
         layers.append((np.ptp(u) / jump if sheared else np.inf, x))
     widest = max(np.diff(direction.points).max() for direction in domain.directions)
-    along = np.diff(domain.x).max(initial=1e-300) * dominant_wavenumber(case, omega)
-    return Review(2 * np.pi / along, 2 * np.pi * slowest / abs(omega) / widest, *min(layers))
+    wavenumber = dominant_wavenumber(case, omega)
+    along = np.diff(domain.x).max(initial=1e-300) * wavenumber
+    across = widest * min(abs(omega) / slowest, wavenumber)  # a fast stream draws sound out
+    return Review(2 * np.pi / along, 2 * np.pi / across, *min(layers))
+
+
+def _refuse_slip(case: Case, x: float, u: np.ndarray) -> None:
+    for axis, end in case.domain.edges(Wall):
+        if (slip := np.abs(u.take(end, axis + 1)).max()) > SLIP * np.abs(u).max():
+            name, points, *_ = case.domain.directions[axis]
+            raise InputError(
+                f"mean flow: u is {slip:.3g} at x={x:.4g}, {name}={points[end]:.4g}; it must be 0 "
+                "at a Wall. SlipWall allows a stream along it"
+            )

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..operators.equations import Metric, time_derivative
+from ..operators.equations import time_derivative
 from ..operators.mean import MeanField, MeanSample
 from ..operators.stencils import local_weights
+from ..operators.variables import Metric
 from ..problem.errors import InputError, check_above, check_choice
 from ..problem.fields import VARIABLES, named_keywords
 from ..problem.flow import Gas
@@ -75,7 +76,7 @@ class NavierStokes:
 
     def __call__(self, state: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
         fields = tuple(self._field(state[name]) for name in VARIABLES)
-        flow = MeanSample(fields, MeanField(1 / self._gas.reynolds))
+        flow = MeanSample(fields, MeanField(0))
         rates = time_derivative(flow, self._gas, Metric(self._curvature, None))
         return dict(zip(VARIABLES, rates, strict=True))
 
@@ -88,9 +89,13 @@ class NavierStokes:
             arc = self._curvature**order if axis == 2 and np.any(self._curvature) else 1
             return np.moveaxis(flat.reshape(moved.shape), 0, axis) * arc
 
-        return MeanField(
-            values, *(derivative(values, axis, n) for axis in range(3) for n in (1, 2))
-        )
+        parts = [derivative(values, axis, n) for axis in range(3) for n in (1, 2)]
+        if self._gas.viscosity is not None:
+            pairs = (0, 1), (0, 2), (1, 2)
+            parts += [
+                derivative(parts[2 * j], i, 1) if np.ndim(parts[2 * j]) else 0 for i, j in pairs
+            ]
+        return MeanField(values, *parts)
 
 
 def _differences(points: np.ndarray, order: int) -> Any:

@@ -41,7 +41,7 @@ def characteristics(
 
     keep = section.variables
     speeds = np.stack([u, u + sound, u, u, u - sound], axis=1)[:, keep]
-    speeds[section.pinned | (np.abs(speeds) < _slowest(section))] = 0
+    speeds[section.pinned | section.no_slip[:, None] | (np.abs(speeds) < _slowest(section))] = 0
     return Characteristics(speeds, transform[:, keep][:, :, keep], inverse[:, keep][:, :, keep])
 
 

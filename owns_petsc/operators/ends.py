@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..problem.boundaries import Axis, Boundary, FarField, Periodic, SlipWall, Symmetry
-from ..problem.fields import VARIABLES, V, W
+from ..problem.boundaries import Axis, Boundary, FarField, Periodic, SlipWall, Symmetry, Wall
+from ..problem.fields import VARIABLES, U, V, W
 from .layer import Layer, absorbing_layer
 
 
@@ -32,6 +32,9 @@ class End:
     signs: tuple[int, ...] = (1,) * len(VARIABLES)  # with which each variable is copied
     pinned: tuple[int, ...] = ()  # variables that are zero at the last point
     layer: Layer | None = None
+    blown: int | None = None  # the pinned velocity that blowing may set
+    no_slip: bool = False
+    isothermal: bool = False
 
     @property
     def staggered(self) -> bool:
@@ -46,7 +49,13 @@ def discretise(boundary: Boundary, edge: Edge) -> End:
 
 @discretise.register
 def _slip_wall(boundary: SlipWall, edge: Edge) -> End:
-    return End(pinned=(edge.normal,))
+    return End(pinned=(edge.normal,), blown=edge.normal)
+
+
+@discretise.register
+def _wall(boundary: Wall, edge: Edge) -> End:
+    """The closure lets no heat through, unless the temperature is set instead."""
+    return End(pinned=(U, V, W), blown=edge.normal, no_slip=True, isothermal=not boundary.adiabatic)
 
 
 @discretise.register

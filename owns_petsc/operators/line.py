@@ -29,6 +29,12 @@ class Line:
         self.pinned = np.zeros((self.size, len(VARIABLES)), bool)
         self.pinned[0, list(lower.pinned)] = self.pinned[-1, list(upper.pinned)] = True
 
+        self.inward = np.zeros(self.pinned.shape, int)  # the sign of blowing, at its velocity
+        self.no_slip, self.isothermal = np.zeros((2, self.size), bool)
+        for side, point, sign in (lower, 0, 1), (upper, -1, -1):
+            self.no_slip[point], self.isothermal[point] = side.no_slip, side.isothermal
+            if side.blown is not None:
+                self.inward[point, side.blown] = sign
         closed = lower.ghosts is None, upper.ghosts is None
         first, second = (difference_matrix(self.size, order, closed) for order in (1, 2))
         ghosts = [np.zeros(2) if end.ghosts is None else end.ghosts for end in self.ends]

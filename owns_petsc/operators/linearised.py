@@ -8,7 +8,7 @@ from typing import Any, Union
 
 from ..problem.fields import is_zero
 
-Term = tuple[int, str]  # a variable, and the derivative of it: "", "x", "y", "yy", "z" or "zz"
+Term = tuple[int, str]  # a variable, and the derivative of it, such as "", "x" or "yy"
 Operand = Union["Linearised", Any]
 
 
@@ -41,6 +41,10 @@ class Linearised:
 
     __radd__ = __add__
     __rmul__ = __mul__
+
+    def through(self, value: Any, slope: Any) -> "Linearised":
+        """A function of this quantity that has this `value` and `slope` at its mean."""
+        return Linearised(value, self._scaled(slope))
 
     def _scaled(self, factor: Any) -> dict[Term, Any]:
         if is_zero(factor):

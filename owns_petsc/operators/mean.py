@@ -1,13 +1,14 @@
 """The mean flow and its derivatives at the points of a cross-section."""
 
 from collections.abc import Sequence
+from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..problem.case import Case
 from ..problem.errors import InputError
-from ..problem.fields import Field, evaluate, is_zero, refuse_where
+from ..problem.fields import Field, V, evaluate, refuse_where
 from ..problem.flow import SIGN_RULES, breaks_sign_rule
 from .line import Line
 from .stencils import lagrange_weights
@@ -23,11 +24,25 @@ class MeanField(NamedTuple):
     dyy: Any = 0
     dz: Any = 0
     dzz: Any = 0
+    dxy: Any = 0  # only the complete equations need these, and only of the velocity
+    dxz: Any = 0
+    dyz: Any = 0
 
 
 class MeanSample(NamedTuple):
     variables: tuple[MeanField, ...]  # volume, u, v, w, p
-    viscosity: MeanField
+    eddy_viscosity: MeanField
+    parallel: bool = False
+
+    def locally_parallel(self) -> "MeanSample":
+        """Drop the variation in x, and the transverse velocity that goes with it."""
+        fields = [
+            field._replace(dx=0, dxx=0, dxy=0, dxz=0)
+            for field in (*self.variables, self.eddy_viscosity)
+        ]
+        if any(np.any(field.dx) for field in self.variables):
+            fields[V] = MeanField(0)
+        return MeanSample(tuple(fields[:-1]), fields[-1], True)
 
 
 def mean_values(case: Case, name: str, coordinates: dict[str, np.ndarray]) -> np.ndarray:
@@ -99,11 +114,7 @@ class MeanSampler:
             self._differentiate(name, x, along)
             for name in ("density", "u", "v", "w", "pressure", "eddy_viscosity")
         )
-        molecular = 1 / self._case.gas.reynolds
-        viscosity = eddy._replace(
-            value=molecular if is_zero(eddy.value) else eddy.value + molecular
-        )
-        return MeanSample((volume, u, v, w, p), viscosity)
+        return MeanSample((volume, u, v, w, p), eddy)
 
     def _differentiate(self, name: str, x: np.ndarray, along: _Probe | None) -> MeanField:
         field = _field(self._case, name)
@@ -120,7 +131,27 @@ class MeanSampler:
             moved = [*centres[:i], probe.nodes[None], *centres[i + 1 :]]
             change = self._read(name, x[:, None, None], moved) - value
             parts += [(change * weights).sum(axis=-1) for weights in probe[1:]]
-        return MeanField(value[..., 0], *parts)
+        found = MeanField(value[..., 0], *parts)
+        if self._case.gas.viscosity is None or name not in ("u", "v", "w"):
+            return found
+        return found._replace(**self._mixed(name, x, along, value))
+
+    def _mixed(
+        self, name: str, x: np.ndarray, along: _Probe | None, value: np.ndarray
+    ) -> dict[str, np.ndarray]:
+        """The mixed second derivatives. A probe's arrays get the axes (station, point, node)."""
+        centres = [x[:, None, None], *(at[None, :, None] for at in self._centres)]
+        probes = {i + 1: [part[None] for part in probe] for i, probe in enumerate(self._probes)}
+        probes = ({0: [part[:, None] for part in along]} if along else {}) | probes
+        found = {}
+        for (i, outer), (j, inner) in combinations(probes.items(), 2):
+            at, total = list(centres), np.zeros(value.shape[:-1])
+            for node in range(5):
+                at[i], at[j] = outer[0][..., node, None], inner[0]
+                change = self._read(name, at[0], at[1:]) - value
+                total += outer[1][..., node] * (change * inner[1]).sum(axis=-1)
+            found[f"d{'xyz'[i]}{'xyz'[j]}"] = total
+        return found
 
     def _read(self, name: str, x: np.ndarray, transverse: list[np.ndarray]) -> np.ndarray:
         coordinates, fade = {"x": x}, np.ones(())

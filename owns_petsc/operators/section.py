@@ -9,12 +9,12 @@ from ..problem.boundaries import Axis, FarField
 from ..problem.case import Case
 from ..problem.domains import Direction
 from ..problem.ensemble import Ensemble
-from ..problem.fields import VARIABLES, V, VariableFields, W, evaluate
+from ..problem.fields import VARIABLES, Field, Forcing, P, V, VariableFields, W, evaluate, is_zero
 from ..problem.pieces import Piece
 from .ends import Edge, End, discretise
-from .equations import Metric
 from .line import Line
 from .mean import mean_values
+from .variables import Metric
 
 LAYER_POINTS = {1: 30, 2: 8}  # by the number of transverse directions
 
@@ -63,8 +63,13 @@ class Section:
         self.physical_points = range(
             *(inside.ravel()[:end].sum() for end in (self.start, self.stop))
         )
-        self.pinned = self.pinned_at(np.arange(self.start, self.stop))
-        self.unforced = self.pinned
+        self.pinned = self.at("pinned", np.arange(self.start, self.stop))[:, self.variables] > 0
+        self.no_slip, self.isothermal = (
+            self.at(name, np.arange(self.start, self.stop)) > 0
+            for name in ("no_slip", "isothermal")
+        )
+        # The equations that a boundary condition replaces.
+        self.unforced = self.pinned | np.outer(self.isothermal, np.equal(self.variables, P))
         self.weights = reduce(np.multiply, (line.weights[i] for line, i in along))
         if isinstance(case.domain.directions[0].lower, Axis):
             radius = self.lines[0].path[self.indices[0]]
@@ -84,10 +89,10 @@ class Section:
         size = max(8, 2**16 // (self.size * len(self.variables)))
         return [slice(first, first + size) for first in range(0, columns, size)]
 
-    def pinned_at(self, points: np.ndarray) -> np.ndarray:
-        """Which unknowns of any `points` of the section a boundary sets to zero."""
+    def at(self, name: str, points: np.ndarray) -> np.ndarray:
+        """The sum over the lines of their array `name`, at any `points` of the section."""
         along = zip(self.lines, np.unravel_index(points, self.shape), strict=True)
-        return np.logical_or.reduce([line.pinned[i] for line, i in along])[:, self.variables]
+        return np.sum([getattr(line, name)[i] for line, i in along], axis=0)
 
     def noise(self, roughness: float = 1.0) -> np.ndarray:
         """A state with some of every wave in it, the same however the section is shared out."""
@@ -129,8 +134,18 @@ class Section:
                 keywords = {"omega": self.omega, "wavenumber": self.wavenumber}
                 field = evaluate(f"{what}: {name}", field, coordinates, **keywords)
             values[:, where, slot] = field
-        values[:, self.pinned] = 0
+        values[:, self.unforced if isinstance(fields, Forcing) else self.pinned] = 0
+        if isinstance(fields, Forcing) and not is_zero(fields.blowing):
+            self._blow(f"{what}: blowing", fields.blowing, x, values)
         return values
+
+    def _blow(self, what: str, field: Field, x: np.ndarray, values: np.ndarray) -> None:
+        """A pinned velocity's equation is `i omega v + f = 0`, so a forcing can set it."""
+        inward = self.at("inward", np.arange(self.start, self.stop))[:, self.variables]
+        if (wall := inward.any(axis=1) & self.physical).any():
+            at = {"x": x[:, None]} | {name: c[wall] for name, c in self.coordinates.items()}
+            speed = evaluate(what, field, at, omega=self.omega, wavenumber=self.wavenumber)
+            values[:, wall] -= 1j * self.omega * speed[..., None] * inward[wall]
 
     def sample_ensemble(self, ensemble: Ensemble, x: np.ndarray, values: np.ndarray) -> None:
         """The same for many forcings, into `values`, whose last axis counts them."""
@@ -142,7 +157,7 @@ class Section:
                 if name in ensemble.fields:
                     found = ensemble.values(name, {"x": x[part, None]} | across, **keywords)
                     values[part, self.physical, slot] = found
-        values[:, self.pinned] = 0
+        values[:, self.unforced] = 0
 
     def _end(self, direction: Direction, normal: int, step: int) -> End:
         boundary = direction.lower if step == 1 else direction.upper

@@ -6,11 +6,13 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ..problem.fields import VOLUME, P, U, V
+from ..problem.fields import VOLUME, P, U
 from .characteristics import Characteristics, characteristics, creeping_speed
 from .equations import Coefficients, coefficients
-from .mean import MeanField, MeanSample, MeanSampler
+from .mean import MeanSample, MeanSampler
 from .section import Section
+
+HELD = (P, VOLUME, "held")  # the term that makes an isothermal wall's equation of p into T = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +25,7 @@ class Station:
     a: np.ndarray  # A, which is local to each point: (points, variables, variables)
     mean: np.ndarray  # volume, u and pressure: (3, points)
     shear: float  # the largest gradient of the mean velocity
+    streamwise: np.ndarray | None = None  # the entries of the viscous C and D, if they are kept
 
     @cached_property
     def characteristics(self) -> Characteristics:
@@ -71,14 +74,18 @@ class Operator:
         self._sampler = MeanSampler(section.case, section.lines, section.indices)
         found = self._coefficients(self._sampler(section.case.domain.x[:1]))
         diagonal = [(v, v, "") for v in section.variables]
-        self._terms = sorted({*found, *diagonal})
+        walls = [HELD] * any(line.isothermal.any() for line in section.lines)
+        self._terms = sorted({*found, *diagonal, *walls})
         self._lay_out()
 
     def stations(self, x: np.ndarray, parallel: bool = False) -> list[Station]:
         """The stations at `x`; if `parallel`, those of the locally parallel flow."""
         section = self.section
         mean = self._sampler(x)
-        found = self._coefficients(_locally_parallel(mean) if parallel else mean)
+        found = self._coefficients(mean.locally_parallel() if parallel else mean)
+        found[HELD] = (section.damping - 1j * section.omega) * (
+            mean.variables[P].value / mean.variables[VOLUME].value
+        )
         stack = np.zeros((len(self._terms), section.count, len(x)), complex)
         a = np.zeros((len(x), section.count, self.width, self.width))
         slot = section.variables.index
@@ -87,19 +94,24 @@ class Operator:
                 a[:, :, slot(term[0]), slot(term[1])] = found[term]
             elif term in found:
                 stack[i].T[:] = found[term]
-        entries = (self._spread @ stack.reshape(-1, len(x))).T + self._constant
+        spread = (self._spread @ stack.reshape(-1, len(x))).T.reshape(len(x), self._levels, -1)
+        entries = spread[:, 0] + self._constant
+        streamwise = -spread[:, 1:] if self._levels > 1 else [None] * len(x)
         state = np.empty((len(x), 3, section.count))
         for i, variable in enumerate((VOLUME, U, P)):
             state[:, i] = mean.variables[variable].value
         creep = creeping_speed(section, *state.swapaxes(0, 1))
         state[:, 1] -= creep
-        free = ~section.pinned
+        free = ~(section.pinned | section.no_slip[:, None])
         a = (a - creep[..., None, None] * np.eye(self.width)) * (
             free[:, :, None] & free[:, None, :]
         )
         gradient = sum(np.abs(f.dx) + np.abs(f.dy) + np.abs(f.dz) for f in mean.variables[U:P])
         shear = np.broadcast_to(gradient, (len(x), section.count)).max(axis=1, initial=0)
-        return [Station(x[i], section, entries[i], a[i], state[i], shear[i]) for i in range(len(x))]
+        return [
+            Station(x[i], section, entries[i], a[i], state[i], shear[i], streamwise[i])
+            for i in range(len(x))
+        ]
 
     def station(self, x: float, parallel: bool = False) -> Station:
         return self.stations(np.array([x]), parallel)[0]
@@ -112,6 +124,13 @@ class Operator:
         """The entries of `L - i alpha A`."""
         entries = station.entries.copy()
         entries[self.a_entries] -= 1j * alpha * self.a_values(station.a)
+        return entries
+
+    def diffusing(self, station: Station, alpha: complex) -> np.ndarray:
+        """The entries of `L - i alpha (A + C) + alpha^2 D`."""
+        entries = self.shifted(station, alpha)
+        if station.streamwise is not None:
+            entries -= np.array([1j * alpha, -(alpha**2)]) @ station.streamwise
         return entries
 
     def sparse(self, entries: np.ndarray) -> sparse.csr_matrix:
@@ -132,48 +151,44 @@ class Operator:
         for i, (equation, variable, derivative) in enumerate(self._terms):
             point, other, weight = self._stencil(derivative, variable)
             row, column = point * width + slot(equation), other * width + slot(variable)
-            free = ~(
-                section.pinned[point, slot(equation)] | section.pinned_at(other)[:, slot(variable)]
-            )
-            # A pinned unknown keeps only its diagonal, which makes it zero.
+            # A pinned unknown is zero unless blowing sets it, and keeps only its diagonal.
+            live = (section.at("pinned", other) == 0) | (section.at("inward", other) != 0)
+            free = ~section.unforced[point, slot(equation)] & live[:, variable]
+            if derivative == "held":
+                free = section.isothermal[point] & ~section.pinned[point, slot(equation)]
             keep = free | ((equation == variable) & (derivative == ""))
             weight = -weight * (free & (derivative != "x"))
-            is_a = np.full(len(row), derivative == "x")
-            parts.append([a[keep] for a in (row, column, i * section.count + point, weight, is_a)])
-        row, column, source, weight, is_a = map(np.concatenate, zip(*parts, strict=True))
+            level = np.full(len(row), -1 if derivative == "x" else derivative.count("X"))
+            parts.append([a[keep] for a in (row, column, i * section.count + point, weight, level)])
+        row, column, source, weight, level = map(np.concatenate, zip(*parts, strict=True))
         total = section.size * width
         places, entry = np.unique(row * total + column, return_inverse=True)
         self.rows, self.columns = np.divmod(places, total)
         self._row_starts = np.searchsorted(self.rows, np.arange(self.size + 1))
-        shape = len(places), len(self._terms) * section.count
-        self._spread = sparse.csr_matrix((weight, (entry, source)), shape)
+        self._levels = 3 if any("X" in term[2] for term in self._terms) else 1  # L, C and D
+        shape = self._levels * len(places), len(self._terms) * section.count
+        targets = entry + level.clip(0) * len(places)
+        self._spread = sparse.csr_matrix((weight, (targets, source)), shape)
         self.diagonal = np.flatnonzero(self.columns == self.rows + section.start * width)
+        self.timed = self.diagonal[~section.unforced.ravel()]  # where i omega is a d/dt
         self._constant = np.zeros(len(places), complex)
         self._constant[self.diagonal] = np.repeat(1j * section.omega - section.damping, width)
-        self.a_entries = np.unique(entry[is_a])
+        self.a_entries = np.unique(entry[level < 0])
         self._a_places = self.rows[self.a_entries] * width + self.columns[self.a_entries] % width
 
     def _stencil(self, derivative: str, variable: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Local point, global point and weight of each entry of a transverse derivative."""
         section = self.section
-        if derivative in ("", "x"):
-            point = np.arange(section.count)
-            return point, point + section.start, np.ones(section.count)
-        axis = "yz".index(derivative[0])
-        index = section.indices[axis]
-        rows = sparse.csr_matrix(section.lines[axis].derivative(len(derivative), variable))
-        rows = rows[index].tocoo()
-        stride = int(np.prod(section.shape[axis + 1 :]))
-        point = rows.row.astype(np.int64)
-        return point, section.start + point + (rows.col - index[point]) * stride, rows.data
-
-
-def _locally_parallel(mean: MeanSample) -> MeanSample:
-    """Drop the mean's variation in x, and the transverse velocity that goes with it."""
-    fields = [field._replace(dx=0, dxx=0) for field in (*mean.variables, mean.viscosity)]
-    if any(np.any(field.dx) for field in mean.variables):
-        fields[V] = MeanField(0)
-    return MeanSample(tuple(fields[:-1]), fields[-1])
+        point = np.arange(section.count, dtype=np.int64)
+        other, weight = point + section.start, np.ones(section.count)
+        for axis, line in enumerate(section.lines):
+            if order := derivative.count("yz"[axis]):
+                index = section.indices[axis][point]
+                rows = sparse.csr_matrix(line.derivative(order, variable))[index].tocoo()
+                stride = int(np.prod(section.shape[axis + 1 :]))
+                other = other[rows.row] + (rows.col - index[rows.row]) * stride
+                point, weight = point[rows.row], weight[rows.row] * rows.data
+        return point, other, weight
 
 
 def transposed(blocks: np.ndarray) -> np.ndarray:

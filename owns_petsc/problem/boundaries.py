@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .errors import InputError, check_count
+from .errors import check_count, check_flag
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,19 @@ class SlipWall(Boundary):
 
 
 @dataclass(frozen=True)
+class Wall(Boundary):
+    """A wall at rest through the end point, with no slip.
+
+    The temperature's disturbance is zero there; or, if `adiabatic`, its heat flux is.
+    """
+
+    adiabatic: bool = False
+
+    def __post_init__(self) -> None:
+        check_flag("Wall: adiabatic", self.adiabatic)
+
+
+@dataclass(frozen=True)
 class Periodic(Boundary):
     """Both ends of a direction are joined. The last point is not a repeat of the first."""
 
@@ -42,8 +55,7 @@ class Symmetry(Boundary):
     odd: bool = False
 
     def __post_init__(self) -> None:
-        if self.odd not in (True, False):
-            raise InputError(f"Symmetry: odd is {self.odd!r}; it must be True or False")
+        check_flag("Symmetry: odd", self.odd)
 
 
 @dataclass(frozen=True)

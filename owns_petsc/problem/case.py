@@ -7,10 +7,12 @@ from itertools import product
 import numpy as np
 
 from .analyses import Resolvent, Response, Spectrum
+from .boundaries import SlipWall, Wall
 from .domains import Domain
 from .errors import InputError, check_finite, check_type
+from .fields import is_zero
 from .flow import Gas, MeanFlow
-from .methods import OWNSP, Method
+from .methods import OWNSO, OWNSP, Method
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -46,6 +48,7 @@ class Case:
                 f"Case: {type(self.method).__name__} cannot take a forcing; "
                 "use OWNS-P, which can: method=OWNSP(), or --method owns-p"
             )
+        self._check_viscous_parts()
         x = self.domain.x
         if not isinstance(self.analysis, Spectrum):
             if len(x) < 2:
@@ -54,6 +57,24 @@ class Case:
             raise InputError(
                 f"Spectrum: x is {self.analysis.x:g}; it must lie in the domain, "
                 f"from {x[0]:g} to {x[-1]:g}"
+            )
+
+    def _check_viscous_parts(self) -> None:
+        inviscid = np.isinf(self.gas.reynolds) and is_zero(self.mean.eddy_viscosity)
+        if inviscid and self.domain.edges(Wall):
+            raise InputError(
+                "Case: a Wall has no slip, which needs viscosity; give Gas(reynolds=...), "
+                "or use SlipWall"
+            )
+        forcings = getattr(self.analysis, "forcings", ())
+        blown = isinstance(forcings, tuple) and any(not is_zero(f.blowing) for f in forcings)
+        if blown and not self.domain.edges(Wall, SlipWall):
+            raise InputError("Forcing: blowing needs a Wall or a SlipWall, and the domain has none")
+        recursive = isinstance(self.method, OWNSO) or getattr(self.method, "form", "") == "dae"
+        if self.gas.streamwise_diffusion and recursive and not isinstance(self.analysis, Spectrum):
+            raise InputError(
+                "Case: OWNS-O and the DAE form cannot keep streamwise_diffusion; "
+                "use OWNSP() or OWNSR(), or leave it out"
             )
 
     @property

@@ -39,6 +39,15 @@ class Domain:
             if isinstance(lower, Periodic) != isinstance(upper, Periodic):
                 raise InputError(f"{kind}: one end of {name} is Periodic(); both must be")
 
+    def edges(self, *kinds: type) -> list[tuple[int, int]]:
+        """The boundaries of these kinds: the number of each one's direction, and 0 or -1."""
+        return [
+            (number, end)
+            for number, direction in enumerate(self.directions)
+            for end, boundary in ((0, direction.lower), (-1, direction.upper))
+            if isinstance(boundary, kinds)
+        ]
+
     def check_wavenumber(self, wavenumber: float) -> None:
         """Refuse a wavenumber that this geometry cannot have."""
 

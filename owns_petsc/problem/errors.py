@@ -66,6 +66,11 @@ def check_finite(what: str, value: object, real: bool = False) -> None:
         raise InputError(f"{what} is {value!r}; it must be a finite{' real' * real} number")
 
 
+def check_flag(what: str, value: object) -> None:
+    if value not in (True, False):
+        raise InputError(f"{what} is {value!r}; it must be True or False")
+
+
 def check_type(what: str, value: object, *kinds: type) -> None:
     if not isinstance(value, kinds):
         names = " or ".join(f"{kind.__name__}(...)" for kind in kinds)

@@ -4,7 +4,7 @@ import inspect
 import numbers
 import traceback
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
@@ -125,13 +125,18 @@ class VariableFields:
     p: Field = 0
 
     def __post_init__(self) -> None:
-        for name in VARIABLES:
+        for name in (item.name for item in fields(self)):
             check_field(f"{type(self).__name__}: {name}", getattr(self, name))
 
 
 @dataclass(frozen=True)
 class Forcing(VariableFields):
-    """The right-hand side of each variable's equation. It acts on the physical domain only."""
+    """The right-hand side of each variable's equation. It acts on the physical domain only.
+
+    `blowing` is the velocity through the walls, into the fluid; it is read at their points.
+    """
+
+    blowing: Field = 0
 
 
 @dataclass(frozen=True)

@@ -6,22 +6,32 @@ from typing import Any
 
 import numpy as np
 
-from .errors import InputError, check_above
+from .errors import InputError, check_above, check_flag, check_type
 from .fields import Field, check_field
+from .viscosity import PowerLaw, Sutherland, ViscosityLaw
 
 
 @dataclass(frozen=True)
 class Gas:
-    """A perfect gas of constant viscosity. `reynolds` is based on the ambient sound speed."""
+    """A perfect gas. `reynolds` is based on the ambient sound speed and viscosity.
+
+    Without a `viscosity` law the equations are the paper's; with one, the complete Navier-Stokes
+    equations. Viscous terms in x-derivatives of the disturbance need `streamwise_diffusion`.
+    """
 
     reynolds: float = inf
     prandtl: float = 0.7
     gamma: float = 1.4
+    viscosity: ViscosityLaw | None = None
+    streamwise_diffusion: bool = False
 
     def __post_init__(self) -> None:
         check_above("Gas: reynolds", self.reynolds, infinite=True)
         check_above("Gas: prandtl", self.prandtl)
         check_above("Gas: gamma", self.gamma, 1)
+        check_flag("Gas: streamwise_diffusion", self.streamwise_diffusion)
+        if self.viscosity is not None and not isinstance(self.viscosity, ViscosityLaw):
+            check_type("Gas: viscosity", self.viscosity, Sutherland, PowerLaw)
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..operators.section import Section
 from ..operators.station import Operator, Station
-from ..operators.stencils import CLOSURE_NORM
+from ..operators.stencils import CLOSURE_NORM, lagrange_weights
 from ..problem.errors import InputError
 from ..problem.fields import P, U
 from .streamwise import Node, StreamwiseGrid, subdivide
@@ -84,10 +84,23 @@ class GlobalSystem:
             blocks += self._local(
                 self._short_wave_damping(station, node) / node.stretch, *node.fourth
             )
+        if station.streamwise is not None and grid.first <= index <= grid.last:
+            blocks += self._diffusion(index, station.streamwise)
         if index in grid.block_starts or index in grid.block_ends:
             right = index + (index in grid.block_ends)
             blocks += self._local(self._penalty(index, station), (right, right - 1), (1, -1))
         return blocks
+
+    def _diffusion(self, index: int, streamwise: np.ndarray) -> list[Entries]:
+        """The streamwise viscous terms. The sponges do without them."""
+        operator, grid = self.operator, self.grid
+        near = np.clip(index, grid.first + 2, grid.last - 2) + np.arange(-2, 3)
+        offsets = np.array([grid.nodes[i].x - grid.nodes[index].x for i in near])
+        weights = np.transpose([lagrange_weights(offsets, order) for order in (1, 2)])
+        return [
+            (operator.rows, operator.columns + node * operator.size, values)
+            for node, values in zip(near, weights @ streamwise, strict=True)
+        ]
 
     def _short_wave_damping(self, station: Station, node: Node) -> np.ndarray:
         """The factor on a fourth difference in x: upwinding, in full only deep in a sponge.

@@ -18,6 +18,7 @@ class Step(NamedTuple):
     x: np.ndarray  # of the stages
     past: np.ndarray
     weights: np.ndarray
+    bends: np.ndarray  # the second derivative at each stage, from the history and then the stages
 
     def same_as(self, other: "Step") -> bool:
         """Whether the two have the same matrix, up to the rounding of a uniform grid."""
@@ -43,8 +44,9 @@ class Step(NamedTuple):
 
 def collocation(history: np.ndarray, stages: np.ndarray) -> Step:
     """The step whose polynomial passes through the states at `history` and at `stages`."""
-    slopes = lagrange_weights(np.append(history, stages) - stages[:, None], 1)
-    return Step(stages, slopes[:, : len(history)], slopes[:, len(history) :])
+    offsets = np.append(history, stages) - stages[:, None]
+    slopes, bends = lagrange_weights(offsets, 1), lagrange_weights(offsets, 2)
+    return Step(stages, slopes[:, : len(history)], slopes[:, len(history) :], bends)
 
 
 def make_step(integrator: str, nodes: np.ndarray, n: int) -> Step:
@@ -53,7 +55,7 @@ def make_step(integrator: str, nodes: np.ndarray, n: int) -> Step:
     BDF2 takes a Radau step to start, and where the step more than doubles, which it cannot bear.
     """
     if n == 0:  # no step: it only sets the state up
-        return Step(nodes[:1], np.zeros((1, 1)), np.zeros((1, 1)))
+        return Step(nodes[:1], np.zeros((1, 1)), np.zeros((1, 1)), np.zeros((1, 2)))
     start, length = nodes[n - 1], nodes[n] - nodes[n - 1]
     if integrator == "bdf2" and n > 1 and length / (start - nodes[n - 2]) <= 2:
         return collocation(nodes[n - 2 : n], nodes[n : n + 1])

@@ -111,7 +111,7 @@ class MarchMap:
     """See `LinearMap`."""
 
     def __init__(self, task: Task, wavenumber: float, direction: str) -> None:
-        self._task, self._march = task, March(task, wavenumber)
+        self._task, self._march = task, March(task, wavenumber, Solution(), forced=True)
         self.solution, signs = self._march.solution, SIGNS[direction]
         keep = task.room.kept_steps // len(signs)
         self._sweeps = [_Sweep(task, self._march, self._march.course(s, keep)) for s in signs]

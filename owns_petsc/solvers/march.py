@@ -1,5 +1,7 @@
 """The one-way march: step the unprojected equations, then project."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..operators.station import Operator
@@ -22,19 +24,24 @@ SIGNS = {"downstream": (1,), "upstream": (-1,), "both": (1, -1)}
 
 def solve_march(task: Task, source: Source) -> Solution:
     """The part of the response that travels the way the source asks. Collective."""
-    march = March(task, source.wavenumber)
-    for count, sign in enumerate(SIGNS[source.direction][: 1 + bool(source.forcings)]):
-        with released(march.course(sign)) as course:
-            _respond(march, course, source, None if count else source.inlet)
-            march.record(course)
-    return march.solution
+    solution, signs = Solution(), SIGNS[source.direction]
+    # A forcing needs other parameters than an inlet. Marched apart, the two add up exactly.
+    for part in replace(source, forcings=()), replace(source, inlet=None):
+        if part.inlet is not None or part.forcings:
+            march = March(task, source.wavenumber, solution, bool(part.forcings))
+            for sign in signs if part.forcings else signs[:1]:
+                with released(march.course(sign)) as course:
+                    _respond(march, course, part)
+                    march.record(course)
+    solution.warnings = list(dict.fromkeys(solution.warnings))
+    return solution
 
 
-def _respond(march: "March", course: Course, source: Source, inlet: np.ndarray | None) -> None:
+def _respond(march: "March", course: Course, source: Source) -> None:
     section = march.operator.section
     first = np.zeros((section.count, march.operator.width, source.columns), complex)
-    if inlet is not None:
-        first += inlet[section.start : section.stop]
+    if source.inlet is not None:
+        first += source.inlet[section.start : section.stop]
 
     def forcing(n: int) -> np.ndarray | None:
         return source.forcing(section, course.step(n).x) if source.forcings else None
@@ -49,10 +56,10 @@ def _respond(march: "March", course: Course, source: Source, inlet: np.ndarray |
 class March:
     """What the marches of a task share: operator, steps and recursion parameters. Collective."""
 
-    def __init__(self, task: Task, wavenumber: float) -> None:
+    def __init__(self, task: Task, wavenumber: float, solution: Solution, forced: bool) -> None:
         method = task.case.method
         assert isinstance(method, OneWay)
-        self._task, self._method, self.solution = task, method, Solution()
+        self._task, self._method, self.solution = task, method, solution
         self._refine = choose_refine(method, task.case.domain.x, wavenumber)
         self.solution.warnings += step_warnings(
             method, task.case.domain.x, wavenumber, self._refine
@@ -70,6 +77,7 @@ class March:
             typical.amplification,
             len(self._nodes),
             task.room.poles_at_once,
+            forced,
         )
         with task.timer("parameters"):
             self._schedule = Schedule(self.operator, task.group, demands)
@@ -114,12 +122,10 @@ class March:
         )
         x, errors, orders, rungs = map(np.array, zip(*reports, strict=True))
         name = NAMES[course.sign]
-        self.solution.diagnostics |= {
-            "projection_x": x,
-            f"{name}_error": errors,
-            f"{name}_order": orders,
-            f"{name}_repair": rungs,
-        }
+        diagnostics = self.solution.diagnostics
+        diagnostics["projection_x"] = x
+        for key, values in ("error", errors), ("order", orders), ("repair", rungs):
+            diagnostics[f"{name}_{key}"] = np.maximum(values, diagnostics.get(f"{name}_{key}", 0))
         for rung in sorted(set(rungs) - {0}):
             places = x[rungs == rung]
             where = f"{places[0]:.4g}" + f" to {places[-1]:.4g}" * (len(places) > 1)

@@ -89,7 +89,8 @@ class _Marcher:
         before = None
         for _ in range(MOST_ITERATIONS):
             with timer("factorisation"):
-                entries = -self._operator.shifted(station, alpha - 1j / length)
+                entries = -self._operator.diffusing(station, alpha)
+                entries[self._operator.a_entries] += self._operator.a_values(station.a) / length
                 self._system.factor([Block(0, 0, entries)])
             with timer("solves"):
                 new = self._system.solve((station.a @ old / length)[None])[0].copy()

@@ -6,10 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..operators.mean import mean_on_grid
+from ..problem.boundaries import FarField, Wall
 from ..problem.case import Case
 from ..problem.methods import Method
 
 CONVECTION = 0.7  # phase speed of an instability wave over the peak velocity
+WALL_CONVECTION = 0.35  # the same in a subsonic boundary layer
 ERROR = 0.005
 
 
@@ -67,7 +69,12 @@ def dominant_wavenumber(case: Case, omega: float) -> float:
     x = np.linspace(case.domain.x[0], case.domain.x[-1], 5)
     u, density, pressure = mean_on_grid(case, x, "u", "density", "pressure")
     sound, speed = np.sqrt(case.gas.gamma * pressure / density).min(), np.abs(u)
-    slowest = max(sound - speed.min(), sound / 2)
+    low, share = speed.min(), CONVECTION
+    slowest = max(sound - low, sound / 2)
+    if case.domain.edges(Wall) and speed.max() > 0:
+        share = max(WALL_CONVECTION, 1 - sound / speed.max())
+        edges = [speed.take(end, axis + 1).min() for axis, end in case.domain.edges(FarField)]
+        slowest = max(slowest, min(edges, default=speed.max()) - sound)  # slow sound in the stream
     if speed.max() > 0:
-        slowest = min(slowest, speed.min() + CONVECTION * (speed.max() - speed.min()))
+        slowest = min(slowest, low + share * (speed.max() - low))
     return float(abs(omega) / slowest)

@@ -9,6 +9,7 @@ from ..operators.station import Operator, Station, transposed
 from ..parallel.stack import MPI
 from ..waves.parameters import Parameters
 from .integrators import Step
+from .lagging import Lagged
 
 
 class Stepper:
@@ -39,15 +40,29 @@ class Stepper:
     def advance(self, history: Sequence[np.ndarray], forcing: np.ndarray | None) -> np.ndarray:
         """The new state. `forcing` has one state for each stage."""
         rhs = -np.array([station.a for station in self._stations]) @ self._past_slopes(history)
-        return self._solve(rhs if forcing is None else rhs + forcing, False)[-1].copy()
+        stages = self._solve(rhs if forcing is None else rhs + forcing, False)
+        if (lagged := self._lagged()) is None:
+            return stages[-1].copy()
+        states = np.concatenate([history[-self._step.past.shape[1] :], stages])
+        change = self._solve(lagged.forcing(states), False)[-1]
+        lagged.check(change, *states)
+        return stages[-1] + change
 
     def retreat(self, state: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The adjoint of `advance`: what goes to the states of the history, and to the forcing."""
         rhs = np.zeros((len(self._stations), *state.shape), complex)
         rhs[-1] = state
-        dual = self._solve(rhs, True)
+        dual, owed = self._solve(rhs, True), np.zeros(())
+        if (lagged := self._lagged()) is not None:
+            owed, stages = np.split(lagged.adjoint(dual), [self._step.past.shape[1]])
+            dual = dual + self._solve(stages, True)
         a = transposed(np.array([station.a for station in self._stations]))
-        return -np.tensordot(self._step.past.T, a @ dual, 1), dual
+        return owed - np.tensordot(self._step.past.T, a @ dual, 1), dual
+
+    def _lagged(self) -> Lagged | None:
+        if self._stations[0].streamwise is None:
+            return None
+        return Lagged(self._operator, self._team, self._step, self._stations)
 
     def _past_slopes(self, history: Sequence[np.ndarray]) -> np.ndarray:
         past = self._step.past

@@ -54,7 +54,7 @@ class WaveFollower:
         operator, station, comm = self._operator, self._station, self._solver.comm
         shift += 1e-9 * abs(shift)  # an exact prediction would make the matrix singular
         entries = operator.shifted(station, shift)
-        entries[operator.diagonal] -= eta
+        entries[operator.timed] -= eta
         self._solver.factor(entries)
 
         def dot(a: np.ndarray, b: np.ndarray) -> complex:

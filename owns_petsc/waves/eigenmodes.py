@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..operators.products import product
 from ..operators.station import Operator, Station
 from ..parallel.eigen import dominant_eigenpairs
 from ..parallel.linear import LinearSolver, total
@@ -29,21 +30,28 @@ def nearest_modes(
     section = operator.section
     # Off the given value, which may be an eigenvalue so exactly that the others would drown.
     shift = near + 1e-4 * (1 + 1j) * (abs(near) + abs(section.omega))
-    solver.factor(operator.shifted(station, shift))
+    solver.factor(operator.diffusing(station, shift))
+    levels = 1 if station.streamwise is None else 2
 
     def invert(vector: np.ndarray) -> np.ndarray:
-        state = vector.reshape(section.count, operator.width, 1)
-        return solver.solve((1j * station.a @ state).reshape(-1, 1)).ravel()
+        """Streamwise diffusion makes the problem quadratic: `(alpha - shift) q` then follows q."""
+        state, *slope = vector.reshape(levels, section.count, operator.width, 1)
+        rhs = 1j * station.a @ state
+        if station.streamwise is not None:
+            c, d = station.streamwise
+            rhs += product(operator, solver.comm, 1j * c - 2 * shift * d, state)
+            rhs -= product(operator, solver.comm, d, slope[0])
+        return np.append(solver.solve(rhs.reshape(-1, 1)), state if slope else [])
 
     # Two passes leave the start free of the infinite eigenvalues that a singular A has.
     # It is smooth, so that a wave is found without any sawtooth that shares its eigenvalue.
-    start = invert(invert(section.noise(roughness=1e-4).ravel()))
+    start = invert(invert(np.tile(section.noise(roughness=1e-4).ravel(), levels)))
     values, vectors = dominant_eigenpairs(
         solver.comm, invert, start, count + 1, tolerance, restarts
     )
     finite = np.abs(values) > 1e-13 * np.abs(values).max(initial=0)
-    alpha, vectors = shift + 1 / values[finite], vectors[:, finite]
-    _smoothest_first(solver.comm, alpha, vectors, start)
+    alpha, vectors = shift + 1 / values[finite], vectors[: operator.size, finite]
+    _smoothest_first(solver.comm, alpha, vectors, start[: operator.size])
     order = np.argsort(np.abs(alpha - near), kind="stable")[:count]
     return Modes(alpha[order], vectors[:, order].reshape(section.count, operator.width, len(order)))
 

@@ -70,10 +70,9 @@ class Targets:
         down, up = np.split(levels, [self._count])
         new = np.array([self.sides[0][down.argmax()], self.sides[1][up.argmax()]])
         # Within the blur a repeat is no better than a neighbour, and its poles would coincide.
-        repeats = np.abs(new[:, None] - beta).min(axis=1, initial=np.inf) <= self._spread * np.abs(
-            new
-        )
-        new *= 1 + repeats * self._spread * np.exp(2.4j * len(minus))
+        nearest = np.abs(new[:, None] - beta).min(axis=1, initial=np.inf)
+        repeats = nearest <= self._spread * np.abs(new)
+        new = new * (1 + repeats * self._spread * np.exp(2.4j * len(minus)))
         return self.rate(np.append(plus, new[0]), np.append(minus, new[1]))
 
     def polish(self, start: Parameters, steps: int) -> Parameters:

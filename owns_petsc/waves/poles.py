@@ -12,7 +12,7 @@ from ..parallel.timing import Timer
 from ..problem.errors import SolverError
 from .fractions import fractions
 from .parameters import Parameters, Targets, choose_parameters
-from .projection import Demands
+from .projection import FLOOR, Demands
 from .shifted import ShiftedSystems
 from .survey import Survey, merged
 
@@ -48,6 +48,8 @@ class PoleSum:
             )
             for alpha, way in zip(sides, (-1, 1), strict=True)
         ]
+        if demands.forced:  # slow fluid answers a forcing on the spot, in its very short waves
+            weights[0] = np.maximum(weights[0], FLOOR)
         exact = len(surveys) == 1 and surveys[0].exact
         targets = Targets(sides, weights, demands.dominant, 1e-6 if exact else 1e-2)
         if method.beta_plus and method.beta_minus:

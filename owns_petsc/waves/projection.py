@@ -26,6 +26,7 @@ class Demands:
     amplification: Callable[[np.ndarray], np.ndarray]  # of a wave, by a step downstream
     steps: int
     poles_at_once: int | None = None  # that fit in a team's memory
+    forced: bool = False
 
     def orders(self, most: int) -> range:
         """Those to choose from."""

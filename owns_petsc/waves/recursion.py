@@ -10,7 +10,7 @@ from ..parallel.linear import total
 from ..parallel.stack import MPI
 from ..parallel.timing import Timer
 from .parameters import Parameters, Targets, choose_parameters
-from .projection import Demands
+from .projection import FLOOR, Demands
 from .survey import Survey, merged
 
 MOST_ORDER = 24
@@ -59,7 +59,8 @@ class Recursion:
     def design(demands: Demands, surveys: Sequence[Survey], tolerance: float) -> Parameters:
         method = demands.method
         sides = merged(surveys)
-        weights = [demands.importance(alpha) for alpha in sides]
+        care = 1 / FLOOR if demands.forced else 1  # a forcing makes short waves at every step
+        weights = [np.minimum(care * demands.importance(alpha), 1) for alpha in sides]
         exact = len(surveys) == 1 and surveys[0].exact
         targets = Targets(sides, weights, demands.dominant, 1e-12 if exact else 1e-3)
         if method.beta_plus and method.beta_minus:

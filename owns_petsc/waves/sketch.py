@@ -73,7 +73,7 @@ class Sketcher:
     def _ritz_values(self, station: Station, shifts: np.ndarray, count: int) -> np.ndarray:
         """Rough eigenvalues near each shift, as they would be at a positive frequency."""
         operator, omega = self._operator, self._operator.section.omega
-        station.entries[operator.diagonal] -= GROWTH * abs(omega)
+        station.entries[operator.timed] -= GROWTH * abs(omega)
         pattern, tuning = (
             (operator.size, operator.rows, operator.columns),
             Tuning(PORD, operator.width),

@@ -25,10 +25,14 @@ def packet(seed: int) -> owns.Forcing:
 r = owns.clustered(0, 6, owns.parameter("points", 150), around=0.5, width=0.25, ratio=12, axis=True)
 count, order = owns.parameter("forcings", 0), owns.parameter("order", 0)
 kind = {"owns-p": owns.OWNSP, "owns-r": owns.OWNSR}[owns.parameter("kind", "owns-p")]
+analysis = owns.Response([packet(seed) for seed in range(count)]) if count else jet.analysis
+if modes := owns.parameter("modes", 0):
+    analysis = owns.Resolvent(modes, cache=owns.parameter("cache", None))
+
 case = replace(
     jet,
     domain=owns.Axisymmetric(jet.domain.x, r, owns.FarField(points=len(r) // 3)),
     omega=jet.omega[0],
-    analysis=owns.Response([packet(seed) for seed in range(count)]) if count else jet.analysis,
+    analysis=analysis,
     method=kind(order=order or None),
 )

@@ -1,0 +1,22 @@
+"""Products of a station's matrices with states that are shared among ranks. All is collective."""
+
+import numpy as np
+
+from ..parallel.linear import total
+from ..parallel.stack import MPI
+from .station import Operator
+
+
+def product(
+    operator: Operator,
+    comm: MPI.Comm,
+    entries: np.ndarray,
+    state: np.ndarray,
+    adjoint: bool = False,
+) -> np.ndarray:
+    """The matrix with these `entries` on the operator's pattern, or its adjoint, times `state`."""
+    matrix, flat = operator.sparse(entries), state.reshape(-1, state.shape[-1])
+    if not adjoint:
+        return (matrix @ np.concatenate(comm.allgather(flat))).reshape(state.shape)
+    first = operator.section.start * operator.width
+    return total(comm, matrix.conj().T @ flat)[first : first + len(flat)].reshape(state.shape)
