@@ -1,7 +1,7 @@
 """A Tollmien-Schlichting wave of F = 86e-6 in the Blasius boundary layer, from R = 400 to 950.
 
 Lengths are in sqrt(nu x / U) at R = 400. The wave grows between R = 466 and 815, by a factor of
-exp(2.25); `plot` draws that as growth.png.
+exp(2.25); `plot` draws that as u_growth.png.
 
     scripts/run cases/blasius.py                               (about 10 s on 2 cores)
     .venv/bin/python -m owns_petsc plot results/blasius --variable u

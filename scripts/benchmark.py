@@ -3,7 +3,7 @@
 Every time is that of a whole process, its picture included, with one thread a rank.
 """
 
-from studies import common, modes, speed
+from studies import common, modes, plates, speed
 
 STUDIES = {
     "marches": speed.marches,
@@ -14,6 +14,7 @@ STUDIES = {
     "exponents": speed.exponents,
     "lapack": speed.lapack,
     "modes": modes.speed,
+    "plate": plates.speed,
 }
 
 if __name__ == "__main__":

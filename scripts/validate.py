@@ -3,7 +3,7 @@
 Errors are the relative L2 norm of the pressure on the physical domain, unless a line says more.
 """
 
-from studies import common, jets, methods, modes
+from studies import common, jets, methods, modes, plates
 
 STUDIES = {
     "dipole": jets.dipole,
@@ -16,6 +16,9 @@ STUDIES = {
     "stochastic": methods.stochastic,
     "modes": modes.model,
     "modes-les": modes.les,
+    "blasius": plates.blasius,
+    "mach45": plates.second_mode,
+    "modes-plate": plates.modes,
 }
 
 if __name__ == "__main__":

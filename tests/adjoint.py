@@ -26,6 +26,11 @@ CASES = {
     "dae": jet(owns.OWNSP(form="dae", order=3)),
     "exact": jet(owns.ExactProjection()),
     "global": jet(owns.Global(refine=2)),
+    "wall": jet(
+        owns.OWNSR(),
+        domain=owns.Axisymmetric([0, 0.6, 1.2], (np.arange(14) + 0.5) / 7, owns.Wall()),
+        gas=owns.Gas(3000, viscosity=owns.Sutherland(), streamwise_diffusion=True),
+    ),
     "cartesian": box_jet(points=8, stations=3, length=0.6),
 }
 ONE_RANK = {"banded": jet(owns.OWNSR(solver="banded")), "band": jet(owns.Global(solver="banded"))}

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
+from ..files.growth import amplitude, growth_rate, n_factor
 from ..files.results import Result
 from ..problem.pieces import PHASES
 from .pictures import pair_title, save
@@ -102,4 +103,28 @@ def draw_gains(results: Sequence[Result], path: Path) -> Path:
     axes.set(xlabel=symbols[along], ylabel="gain", title="leading (solid) and further gains")
     axes.grid(alpha=0.3, which="both")
     axes.legend()
+    return save(figure, path)
+
+
+def draw_growth(
+    results: Sequence[Result], variable: str, measure: str, column: int, path: Path
+) -> Path:
+    """The amplitude, the growth rate and the N-factor along x."""
+    figure = Figure(figsize=(8, 7.5), layout="constrained")
+    rows = figure.subplots(3, sharex=True)
+    curves = {
+        f"{measure} |{variable}|": amplitude,
+        "growth rate": growth_rate,
+        "N-factor": n_factor,
+    }
+    for axes, (name, curve) in zip(rows, curves.items(), strict=True):
+        for result in results:
+            axes.plot(result.x, curve(result, variable, measure)[column], label=pair_title(result))
+        axes.set_ylabel(name)
+        axes.grid(alpha=0.3)
+    if any(np.any(line.get_ydata()) for line in rows[0].lines):
+        rows[0].set_yscale("log")
+    rows[-1].set_xlabel("x")
+    if len(results) <= 8:
+        rows[0].legend()
     return save(figure, path)

@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from ..files.comparison import matching
+from ..files.growth import MEASURES
 from ..files.results import DERIVED, load
 from ..problem.errors import InputError, check_choice
 from ..problem.fields import VARIABLES
@@ -14,12 +15,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("directory", type=Path, metavar="DIR", help="the output directory of a run")
     add("--variable", default="p", metavar="NAME", help=", ".join(VARIABLES + DERIVED))
     add("--column", type=int, default=0, metavar="K", help="which forcing or mode, from 0")
+    add("--measure", default="peak", choices=MEASURES, help="of the amplitude in the growth curves")
     add("--reference", type=Path, metavar="DIR", help="draw the error PSD against this run too")
     add("--output", type=Path, metavar="DIR", help="where the pictures go (default: DIR)")
 
 
 def execute(options: argparse.Namespace) -> None:
-    from .charts import draw_errors, draw_gains, draw_parameters
+    from .charts import draw_errors, draw_gains, draw_growth, draw_parameters
     from .pictures import PANELS, draw_error_psd, draw_fields, draw_psd
 
     check_choice("--variable", options.variable, (*VARIABLES, *DERIVED))
@@ -38,6 +40,9 @@ def execute(options: argparse.Namespace) -> None:
         if references:
             pairs = matching(some, references)
             print(draw_error_psd(pairs, options.variable, folder / f"{name}_error_psd{end}"))
+    if len(results[0].x) > 2:
+        curves = options.variable, options.measure, options.column
+        print(draw_growth(results, *curves, folder / f"{stem}_growth.png"))
     if results[0].gains is not None:
         print(draw_gains(results, folder / "gains.png"))
     if "projection_x" in results[0].diagnostics:

@@ -93,7 +93,8 @@ class FlatPlate:
         """The edge, and u, `v R` and the temperature as splines in `eta = y / length`.
 
         With `ds = density d eta` and `C = density viscosity`, the equations are
-            f' = u,    (C u')' + f u' / 2 = 0,    (C T' / Pr)' + f T' / 2 + (gamma - 1) M^2 C u'^2 = 0
+            f' = u,    (C u')' + f u' / 2 = 0,
+            (C T' / Pr)' + f T' / 2 + (gamma - 1) M^2 C u'^2 = 0
         """
         from scipy.integrate import solve_bvp
         from scipy.interpolate import make_interp_spline
