@@ -10,20 +10,16 @@ import os
 from pathlib import Path
 
 import numpy as np
-from scipy.io import loadmat
 
 import owns_petsc as owns
 
 data = owns.parameter("data", str(Path(os.environ.get("OWNS_DATA", "."), "M09jet.mat")))
 mach = 0.9
-les = loadmat(data)
 
-
-def field(name, scale=1.0):
-    """The file calls the axial coordinate z, and stores flat vectors with r running fastest."""
-    x, r = les["z_1D"].ravel(), les["r_1D"].ravel()
-    return owns.Sampled(x, r, scale * les[name].reshape(len(x), len(r)))
-
+# The file calls the axial coordinate z, and stores flat vectors with r running fastest.
+mean = owns.MeanFlow.from_file(
+    data, x="z_1D", r="r_1D", u="W", v="U", density="RHO", order="xr", mach=mach
+)
 
 case = owns.Case(
     domain=owns.Axisymmetric(
@@ -31,7 +27,7 @@ case = owns.Case(
         r=owns.clustered(0, 5, 120, around=0.5, width=0.2, ratio=12, axis=True),
     ),
     gas=owns.Gas(reynolds=1e4 / mach),
-    mean=owns.MeanFlow(u=field("W", mach), v=field("U", mach), density=field("RHO")),
+    mean=mean,
     omega=2 * np.pi * mach * np.array(owns.parameter("strouhal", [0.35])),
     wavenumber=owns.parameter("m", [0, 1]),
     analysis=owns.Response(inlet=owns.Eigenmode()),

@@ -8,6 +8,7 @@ from .parallel.environment import one_thread_if_launched
 one_thread_if_launched()
 
 from .api import run
+from .files.flat import to_xarray
 from .files.growth import amplitude, growth_rate, n_factor
 from .files.results import Result, load
 from .files.snapshots import Snapshots
@@ -17,7 +18,7 @@ from .problem.boundaries import FarField, Periodic, SlipWall, Symmetry, Wall
 from .problem.case import Case
 from .problem.domains import Axisymmetric, Cartesian, Planar
 from .problem.ensemble import Ensemble
-from .problem.errors import InputError, SolverError
+from .problem.errors import InputError, SolverError, Stopped
 from .problem.fields import Forcing, Profile, Weights
 from .problem.flow import Gas, MeanFlow
 from .problem.grids import clustered
@@ -58,6 +59,7 @@ __all__ = [
     "Snapshots",
     "SolverError",
     "Spectrum",
+    "Stopped",
     "Sutherland",
     "Symmetry",
     "Wall",
@@ -72,4 +74,5 @@ __all__ = [
     "parameter",
     "psd",
     "run",
+    "to_xarray",
 ]

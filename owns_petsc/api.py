@@ -5,8 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from .files.results import Result, load
+from .parallel.clock import Clock
 from .problem.case import Case
-from .problem.errors import check_type
+from .problem.errors import InputError, check_type
 
 
 def run(
@@ -17,6 +18,7 @@ def run(
     groups: int | None = None,
     ranks_per_station: int | None = None,
     memory: float | None = None,
+    walltime: float | None = None,
     comm: Any = None,
 ) -> list[Result]:
     """Solve `case`, and return on every rank one result for each `(omega, wavenumber)` pair.
@@ -24,9 +26,12 @@ def run(
     Collective on `comm`, by default `MPI.COMM_WORLD`. With an `output` directory the results are
     stored there, and pairs that it already holds are not solved again; results of a different
     case are replaced only if `overwrite`. `groups` and `ranks_per_station` override the layout,
-    and `memory` the GB that a rank may use.
+    and `memory` the GB that a rank may use. Within `walltime` seconds it checkpoints and raises
+    `Stopped`, if it has not finished.
     """
     check_type("run: the case", case, Case)
+    if walltime is not None and output is None:
+        raise InputError("run: a walltime needs an output directory, for the checkpoints")
     from .analyses.plan import Options  # these start MPI and PETSc
     from .analyses.sweep import sweep
     from .files.store import DirectoryStore, MemoryStore
@@ -34,7 +39,7 @@ def run(
     from .parallel.stack import MPI
 
     comm = MPI.COMM_WORLD if comm is None else comm
-    options = Options(groups, ranks_per_station, memory)
+    options = Options(groups, ranks_per_station, memory, clock=Clock(walltime))
     with all_or_abort(comm):
         if output is not None:
             sweep(case, comm, DirectoryStore(Path(output), case, overwrite=overwrite), options)

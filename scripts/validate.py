@@ -17,6 +17,7 @@ STUDIES = {
     "modes": modes.model,
     "modes-les": modes.les,
     "blasius": plates.blasius,
+    "neutral": plates.neutral_points,
     "mach45": plates.second_mode,
     "modes-plate": plates.modes,
 }

@@ -28,7 +28,8 @@ def rates(flow, point, gas, law, eddy):
         volume, *velocity, p = flow(*at)
         velocity, slopes = np.array(velocity), gradient(lambda *a: flow(*a)[1:4], at)
         mu = law(gamma * p * volume) / gas.reynolds + eddy(*at)
-        stress = mu * (slopes + slopes.swapaxes(0, 1) - 2 / 3 * np.trace(slopes) * unit) - p * unit
+        swelling = (gas.bulk_viscosity - 2 / 3) * np.trace(slopes)
+        stress = mu * (slopes + slopes.swapaxes(0, 1) + swelling * unit) - p * unit
         heat = gradient(lambda *a: gamma * flow(*a)[0] * flow(*a)[4], at) * mu / gas.prandtl
         energy = p / (gamma - 1) + (velocity**2).sum(axis=0) / (2 * volume)
         momentum = velocity[:, None] * velocity / volume - stress

@@ -3,7 +3,7 @@
 import dataclasses
 import platform
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,11 +13,12 @@ from ..files.results import MEAN_FIELDS
 from ..files.store import Store
 from ..files.writer import Header, Stream
 from ..operators.mean import mean_on_grid
-from ..parallel.failure import on_first, released, together, wait
+from ..parallel.collector import Collector
+from ..parallel.failure import on_first, released, together
 from ..parallel.memory import peak_memory
 from ..parallel.stack import MPI, PETSc, SLEPc
 from ..problem.analyses import Resolvent, Response, Spectrum
-from ..problem.pieces import PHASES, Piece
+from ..problem.pieces import PHASES
 from ..solvers.base import Solution, Task
 from ..version import __version__
 from .plan import Plan
@@ -39,6 +40,7 @@ class Job(NamedTuple):
     store: Store
     plan: Plan
     started: float  # on the wall clock
+    warnings: list[str]  # about the mean flow
 
 
 def solve_pair(task: Task, index: int, sums: np.ndarray, job: Job) -> Header:
@@ -46,13 +48,14 @@ def solve_pair(task: Task, index: int, sums: np.ndarray, job: Job) -> Header:
     began, analysis, comm = time.perf_counter(), task.case.analysis, task.group.comm
     warnings = on_first(comm, lambda: review(task.case, task.omega).warnings)
     solution = ANALYSES[type(analysis)](task, analysis)
-    solution.warnings[:0] = warnings
+    solution.warnings[:0] = job.warnings + warnings
     header = _header(task, solution, job.store)
     records, layout = header.records, job.plan.layout
     records["case"] |= {"index": index, "field_sums": sums}
     records["settings"] |= {"layout": str(layout), "ranks": layout.ranks, "group_ranks": comm.size}
     phases, peaks = zip(*comm.allgather((task.timer.seconds, peak_memory())), strict=True)
     records["diagnostics"]["peak_memory"] = max(peaks)
+    saving = max(seconds["output"] for seconds in phases)
 
     def timed(stream: Stream) -> Stream:
         """The records are stored after the fields, so they can hold the time that those took."""
@@ -60,47 +63,16 @@ def solve_pair(task: Task, index: int, sums: np.ndarray, job: Job) -> Header:
         yield from stream
         now = time.perf_counter()
         records["timings"] = {p: float(np.mean([seconds[p] for seconds in phases])) for p in PHASES}
-        records["timings"] |= {"output": now - solved, "total": now - began}
+        records["timings"] |= {"checkpoints": saving, "total": now - began}
+        records["timings"]["output"] += now - solved
         records["timings"] |= {"run_started": job.started, "run_elapsed": time.time() - job.started}
 
-    with task.timer("output"), together(comm), released(_Collector(comm, solution)) as stream:
+    fields = ("response", solution.pieces), ("forcing", solution.forcing)
+    own = ((name, piece) for name, pieces in fields for piece in pieces)
+    with task.timer("output"), together(comm), released(Collector(comm, own)) as stream:
         if comm.rank == 0:
             job.store.save(index, header, timed(stream))
     return header
-
-
-class _Collector:
-    """Every rank's pieces, one at a time on the first rank, so that it never holds them all."""
-
-    def __init__(self, comm: MPI.Comm, solution: Solution) -> None:
-        fields = ("response", solution.pieces), ("forcing", solution.forcing)
-        own = ((name, piece) for name, pieces in fields for piece in pieces)
-        self._stream = self._send(comm, own) if comm.rank else self._receive(comm, own)
-
-    def __iter__(self) -> Iterator[tuple[str, Piece]]:
-        return self._stream
-
-    def close(self) -> None:
-        """The other ranks do their sending here; the first drains what a failure has left."""
-        for _ in self._stream:
-            pass
-
-    @staticmethod
-    def _send(comm: MPI.Comm, own: Stream) -> Iterator[tuple[str, Piece]]:
-        wait(lambda: comm.iprobe(source=0))
-        comm.recv(source=0)
-        for item in own:
-            comm.ssend(item, 0)
-            yield item
-        comm.send(None, 0)
-
-    @staticmethod
-    def _receive(comm: MPI.Comm, own: Stream) -> Iterator[tuple[str, Piece]]:
-        yield from own
-        for rank in range(1, comm.size):
-            comm.send("your turn", rank)
-            while (item := comm.recv(source=rank)) is not None:
-                yield item
 
 
 def _header(task: Task, solution: Solution, store: Store) -> Header:

@@ -1,11 +1,12 @@
 """How a case is laid on the ranks and their memory."""
 
 from dataclasses import dataclass, field, replace
-from math import ceil
+from math import ceil, prod
 
 import numpy as np
 
 from ..operators.section import Section
+from ..parallel.clock import Clock
 from ..parallel.layout import Layout, choose_layout
 from ..parallel.memory import GB
 from ..problem.analyses import Resolvent, Response, Spectrum
@@ -30,6 +31,7 @@ class Options:
     ranks_per_station: int | None = None
     memory: float | None = None
     progress: Progress = field(default_factory=Progress)
+    clock: Clock = field(default_factory=Clock)
 
     def __post_init__(self) -> None:
         for option, value in (
@@ -156,6 +158,15 @@ def shares_of_work(case: Case, waiting: list[int], layout: Layout) -> list[list[
         loads[group] += costs[index]
         shares[group].append(index)
     return [sorted(share) for share in shares]
+
+
+def result_bytes(case: Case) -> float:
+    """The size of one pair's file."""
+    analysis, points = case.analysis, prod(len(d.points) for d in case.domain.directions)
+    if isinstance(analysis, Spectrum):
+        return points * (80 * analysis.count + 24)
+    columns = 2 * analysis.modes if isinstance(analysis, Resolvent) else len(analysis.forcings)
+    return points * len(case.domain.x) * (80 * max(columns, 1) + 24)
 
 
 def _refuse_dense(section: Section) -> None:

@@ -2,14 +2,16 @@
 
 import numpy as np
 
+from ..files.checkpoints import read_arrays
 from ..operators.station import transposed
 from ..parallel.failure import released, together
 from ..parallel.svd import NEGLIGIBLE, Basis, Triplets, new_directions, triplets
 from ..parallel.transfer import share_of
 from ..problem.analyses import Resolvent
-from ..problem.errors import InputError, SolverError
-from ..problem.pieces import Piece
+from ..problem.errors import InputError, SolverError, Stopped
+from ..problem.pieces import Piece, Rows
 from ..solvers.base import Solution, Task
+from ..solvers.journal import save, saved_arrays
 from ..solvers.maps import LinearMap, linear_map
 from ..solvers.resolution import dominant_wavenumber
 from .norms import Side
@@ -94,10 +96,19 @@ class Search:
     def __init__(self, task: Task, analysis: Resolvent, weighted: Weighted, points: range) -> None:
         self._task, self._analysis, self._map, self._points = task, analysis, weighted, points
         self._comm, self.sweeps = task.group.comm, 0
+        self._unsaved: list[Rows] = []
 
     def converge(self) -> Triplets:
+        try:
+            if not self._resume():
+                self._begin(self._map.adjoint(self._noise(self._analysis.modes + SPARE)))
+            return self._iterate()
+        except Stopped:
+            self._save()
+            raise
+
+    def _iterate(self) -> Triplets:
         wanted, comm = self._analysis.modes, self._comm
-        self._begin(self._map.adjoint(self._noise(wanted + SPARE)))
         while True:
             found = triplets(comm, self.basis, wanted)
             if (
@@ -125,20 +136,55 @@ class Search:
                     "close together, so raise most_sweeps or tolerance"
                 )
             else:
+                self._task.clock.check(comm)
                 if len(found.values) > BLOCKS * (wanted + SPARE):
                     self.basis = self.basis.mixed(found.weights[:, : len(found.values) // 2])
                 inputs = new_directions(comm, self.basis.inputs, found.corrections[:, open_])
-                self.basis = self.basis.joined(self._block(inputs, self._map.apply(inputs)))
+                self._adopt(self.basis.joined(self._block(inputs, self._map.apply(inputs))))
 
     def _begin(self, vectors: np.ndarray) -> None:
         inputs = new_directions(self._comm, vectors[:, :0], vectors)
         if not inputs.shape[1]:
             raise SolverError("Resolvent: nothing that the input starts reaches the output")
         outputs, unchanged = self._map.checked(inputs)
-        self.basis = self._block(inputs, outputs if unchanged else self._map.apply(inputs))
+        self._adopt(self._block(inputs, outputs if unchanged else self._map.apply(inputs)))
+
+    def _adopt(self, basis: Basis) -> None:
+        """Take a new basis, and note it with the map that it belongs to, for a checkpoint."""
+        self.basis, self.sweeps, task = basis, self.sweeps + 1, self._task
+        task.clock.progressed = True
+        if task.checkpoints is None:
+            return
+        rows, total = self._rows(), self._comm.allreduce(len(basis.inputs))
+        self._unsaved = [Rows(n, v, rows.start, total) for n, v in basis._asdict().items()]
+        small = {"repairs": self._map.plain.repairs(), "sweeps": np.array([self.sweeps])}
+        if self._comm.rank == 0:
+            self._unsaved += [Rows(name, v, 0, len(v)) for name, v in small.items()]
+        if task.clock.saving_due(self._comm):
+            self._save()
+
+    def _rows(self) -> slice:
+        size = int(np.prod(self._map.shape[1:]))
+        return slice(size * self._points.start, size * self._points.stop)
+
+    def _save(self) -> None:
+        if self._unsaved and save(self._task, self._comm, self._unsaved, alone=True):
+            self._unsaved = []
+
+    def _resume(self) -> bool:
+        path = saved_arrays(self._task).get("sweeps")
+        if path is None:
+            return False
+        with self._task.timer("output"), together(self._comm):
+            self.basis = Basis(**read_arrays(path, Basis._fields, self._rows()))
+            repairs, (sweeps,) = read_arrays(path, ("repairs", "sweeps")).values()
+        with together(self._comm):
+            self._map.plain.restore(repairs)
+        self.sweeps, self._map.plain.solution.settings["resumed"] = int(sweeps), True
+        self._task.progress.note(f"resuming after sweep {sweeps}")
+        return True
 
     def _block(self, inputs: np.ndarray, outputs: np.ndarray) -> Basis:
-        self.sweeps += 1
         return Basis(inputs, outputs, self._map.adjoint(outputs))
 
     def _noise(self, count: int) -> np.ndarray:

@@ -1,16 +1,21 @@
-"""Whether the grid of a case resolves its waves and its mean flow."""
+"""Whether the grid of a case resolves its waves and its mean flow, and the mean suits a march."""
 
+from dataclasses import fields
 from typing import NamedTuple
 
 import numpy as np
 
+from ..files.data.field import DataField
 from ..operators.mean import mean_on_grid
 from ..problem.boundaries import Wall
 from ..problem.case import Case
 from ..problem.errors import InputError
+from ..problem.methods import Global
 from ..solvers.resolution import dominant_wavenumber
 
 FEWEST_A_WAVELENGTH, FEWEST_A_LAYER = 6, 3
+DIMENSIONAL = 20  # times the ambient value
+REVERSE, STEEP = 0.02, 0.3
 SLIP = 0.02  # of the peak velocity, that interpolated data may have at a wall
 
 
@@ -62,3 +67,44 @@ def _refuse_slip(case: Case, x: float, u: np.ndarray) -> None:
                 f"mean flow: u is {slip:.3g} at x={x:.4g}, {name}={points[end]:.4g}; it must be 0 "
                 "at a Wall. SlipWall allows a stream along it"
             )
+
+
+def mean_warnings(case: Case) -> list[str]:
+    """What is doubtful about the mean flow, at any frequency."""
+    x, found = case.domain.x, []
+    for item in fields(case.mean):
+        if isinstance(field := getattr(case.mean, item.name), DataField):
+            found += field.warnings_for(case)
+    marching = not isinstance(case.method, Global) and len(x) > 1
+    reverse, steepest, mach, extremes = (0.0, 0.0), (0.0, 0.0), 0.0, []
+    for i in np.unique(np.linspace(0, max(len(x) - 2, 0), 17).astype(int)):
+        at = x[i : i + 2]
+        u, density, pressure = mean_on_grid(case, at, "u", "density", "pressure")
+        mach = max(mach, np.abs(u).max())
+        extremes += [density.min(), density.max(), case.gas.gamma * np.median(pressure)]
+        if marching and np.ptp(u) > 0:
+            reverse = max(reverse, (min(u.max(), -u.min()) / np.abs(u).max(), at[0]))
+            across = max(
+                np.abs(np.gradient(u, direction.points, axis=axis)).max()
+                for axis, direction in enumerate(case.domain.directions, 1)
+            )
+            along = np.abs(u[1] - u[0]).max() / (at[1] - at[0])
+            scale = max(across, np.abs(u).max() / np.ptp(x))
+            steepest = max(steepest, (along / scale, at[0]))
+    if mach > DIMENSIONAL or max(extremes) > DIMENSIONAL or min(extremes) < 1 / DIMENSIONAL**2:
+        found.append(
+            f"the mean flow looks dimensional (u reaches {mach:.3g}; density and gamma p run from "
+            f"{min(extremes):.3g} to {max(extremes):.3g}); the ambient density and sound speed "
+            "must be 1"
+        )
+    if reverse[0] > REVERSE:
+        found.append(
+            f"the mean has reverse flow of {reverse[0]:.0%} of its peak at x = {reverse[1]:.4g}; "
+            "a march drops the waves that it carries back, so compare with Global"
+        )
+    if steepest[0] > STEEP:
+        found.append(
+            f"the mean varies fast in x: at x = {steepest[1]:.4g}, du/dx is {steepest[0]:.2f} "
+            "times the shear; a march drops the reflections from that, so compare with Global"
+        )
+    return list(dict.fromkeys(found))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..files.identity import field_sums
-from ..files.store import Store
+from ..files.store import SavingError, Store
 from ..files.writer import Header
 from ..parallel.environment import threads_chosen
 from ..parallel.failure import on_first, together, wait
@@ -15,10 +15,19 @@ from ..parallel.layout import Group, split
 from ..parallel.memory import GB, memory_of_a_rank
 from ..parallel.stack import MPI
 from ..problem.case import Case
-from ..problem.errors import EXPECTED, InputError, SolverError
+from ..problem.errors import EXPECTED, InputError, SolverError, Stopped
 from ..solvers.base import Progress, Task
 from .pair import Job, solve_pair
-from .plan import Options, Plan, make_plan, refuse_if_too_large, shares_of_work, variables_needed
+from .plan import (
+    Options,
+    Plan,
+    make_plan,
+    refuse_if_too_large,
+    result_bytes,
+    shares_of_work,
+    variables_needed,
+)
+from .review import mean_warnings
 
 
 def sweep(case: Case, comm: MPI.Comm, store: Store, options: Options) -> dict[int, Header]:
@@ -26,6 +35,19 @@ def sweep(case: Case, comm: MPI.Comm, store: Store, options: Options) -> dict[in
 
     A pair that fails does not stop the others. The failures are raised together at the end.
     """
+    try:
+        outcomes = _solve_waiting(case, comm, store, options)
+    finally:
+        if comm.rank == 0:
+            store.close()
+    comm.Barrier()
+    _raise_failures(case, {i: o for i, o in outcomes.items() if isinstance(o, Exception)})
+    return {index: header for index, header in outcomes.items() if isinstance(header, Header)}
+
+
+def _solve_waiting(
+    case: Case, comm: MPI.Comm, store: Store, options: Options
+) -> dict[int, Header | Exception]:
     began = time.time()
     pairs, progress = case.pairs, options.progress if comm.rank == 0 else Progress()
     sums = field_sums_of_pairs(case, comm)
@@ -35,32 +57,46 @@ def sweep(case: Case, comm: MPI.Comm, store: Store, options: Options) -> dict[in
         progress.note(f"{len(finished)} of {len(pairs)} results are there already")
     if not waiting:
         return {}
+    doubts = on_first(comm, lambda: mean_warnings(case))
     memory = memory_of_a_rank(comm) if options.memory is None else options.memory * GB
     plan = on_first(comm, lambda: _plan(case, comm.size, len(waiting), memory, options))
-    layout, job = plan.layout, Job(store, plan, comm.bcast(began))
+    layout, job = plan.layout, Job(store, plan, comm.bcast(began), doubts)
     shares = on_first(comm, lambda: shares_of_work(case, waiting, layout))
     progress.note(str(layout))
-    on_first(comm, store.open)
+    for warning in doubts + on_first(comm, lambda: store.open(len(waiting) * result_bytes(case))):
+        progress.note(f"warning: {warning}")
+
     outcomes: dict[int, Header | Exception] = {}
     with _one_thread(), split(comm, layout) as (number, group):
+        outcome: Header | Exception | None = None
         for index in shares[number] if group else ():
             assert group is not None
-            task = _task(case, index, group, options.progress, plan)
-            try:
-                header = solve_pair(task, index, sums[index], job)
-                outcome: Header | Exception = header
-            except EXPECTED as error:
-                outcome = error.with_traceback(None)
+            if not isinstance(outcome, Stopped):
+                task = _task(case, index, group, options, job, sums[index])
+                outcome = _attempt(task, index, sums[index], job)
+                if isinstance(outcome, SolverError) and len(waiting) > 1:
+                    task.progress.note(f"failed, going on with the others: {outcome}")
             if group.comm.rank == 0:
                 outcomes[index] = outcome
-            if isinstance(outcome, SolverError) and len(waiting) > 1:
-                task.progress.note("failed; going on with the others")
         options.progress.begin("")
         wait(comm.Ibarrier().Test)
-    outcomes = dict(sorted(item for part in comm.allgather(outcomes) for item in part.items()))
-    on_first(comm, store.close)
-    _raise_failures(case, {i: o for i, o in outcomes.items() if isinstance(o, Exception)})
-    return {index: header for index, header in outcomes.items() if isinstance(header, Header)}
+    return dict(sorted(item for part in comm.allgather(outcomes) for item in part.items()))
+
+
+def _attempt(task: Task, index: int, sums: np.ndarray, job: Job) -> Header | Exception:
+    outcome: Header | Exception
+    try:
+        task.clock.check(task.group.comm)
+        outcome = solve_pair(task, index, sums, job)
+        task.clock.progressed = True
+    except EXPECTED as error:
+        outcome = error.with_traceback(None)
+    # The checkpoints of a failed pair would only stand in the way of the mended case.
+    if not isinstance(outcome, (Stopped, SavingError)) and task.checkpoints:
+        task.clock.saved()
+        if task.group.comm.rank == 0:
+            task.checkpoints.discard()
+    return outcome
 
 
 def field_sums_of_pairs(case: Case, comm: MPI.Comm) -> list[np.ndarray]:
@@ -81,19 +117,13 @@ def _plan(case: Case, ranks: int, pairs: int, memory: float, options: Options) -
     return plan
 
 
-def _task(case: Case, index: int, group: Group, progress: Progress, plan: Plan) -> Task:
-    omega, wavenumber = case.pairs[index]
-    progress = progress if group.comm.rank == 0 else Progress()
+def _task(
+    case: Case, index: int, group: Group, options: Options, job: Job, sums: np.ndarray
+) -> Task:
+    pair, progress = case.pairs[index], options.progress if group.comm.rank == 0 else Progress()
     progress.begin(pair_label(case, index))
-    return Task(
-        case,
-        omega,
-        wavenumber,
-        variables_needed(case, wavenumber),
-        group,
-        progress,
-        plan.room,
-    )
+    variables, checkpoints = variables_needed(case, pair[1]), job.store.checkpoints(index, sums)
+    return Task(case, *pair, variables, group, progress, job.plan.room, options.clock, checkpoints)
 
 
 def _one_thread() -> AbstractContextManager[Any]:
@@ -107,13 +137,17 @@ def _one_thread() -> AbstractContextManager[Any]:
 
 def _raise_failures(case: Case, failures: dict[int, Exception]) -> None:
     """One error for all failed pairs; a message that several share is given once."""
+    stops = [failures.pop(i) for i in list(failures) if isinstance(failures[i], Stopped)]
+    labels: dict[str, list[str]] = {}
+    for index, error in failures.items():
+        labels.setdefault(str(error), []).append(pair_label(case, index))
+    lines = [
+        f"{names[0]}{f' and {len(names) - 1} more' * (len(names) > 1)}: {message}"
+        for message, names in labels.items()
+    ]
+    if stops:
+        left = f"{len(stops)} of {len(case.pairs)} results still to come"
+        raise Stopped("\n".join([f"{stops[0]}, with {left}; run the same command again", *lines]))
     if failures:
-        labels: dict[str, list[str]] = {}
-        for index, error in failures.items():
-            labels.setdefault(str(error), []).append(pair_label(case, index))
-        lines = [
-            f"{names[0]}{f' and {len(names) - 1} more' * (len(names) > 1)}: {message}"
-            for message, names in labels.items()
-        ]
         bad_input = any(isinstance(error, InputError) for error in failures.values())
         raise (InputError if bad_input else SolverError)("\n".join(lines))

@@ -2,6 +2,7 @@
 
 import argparse
 import time
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -22,6 +23,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_layout_options(parser)
     add = parser.add_argument
     add("--ranks", type=int, metavar="N", help="plan for this many ranks (default: the cores here)")
+    add("--plot", type=Path, metavar="PNG", help="draw the mean, its data and its derivatives")
     add("--analyse", action="store_true", help="have MUMPS analyse the global matrix as well")
 
 
@@ -49,6 +51,10 @@ def execute(options: argparse.Namespace) -> None:
             plan = make_plan(case, ranks, len(case.pairs), memory, chosen)
             print(describe_case(options, case))
             _report(case, plan)
+            if options.plot:
+                from .mean_picture import draw_mean
+
+                print(f"picture       {draw_mean(case, options.plot)}")
             if not options.analyse:
                 refuse_if_too_large(case, plan, len(case.pairs))
 
@@ -63,7 +69,7 @@ def execute(options: argparse.Namespace) -> None:
 
 
 def _report(case: Case, plan: "Plan") -> None:
-    from ..analyses.review import review
+    from ..analyses.review import mean_warnings, review
     from ..parallel.memory import GB
     from .progress import duration
 
@@ -83,7 +89,7 @@ def _report(case: Case, plan: "Plan") -> None:
         del lines["along x"]
     for name, line in lines.items():
         print(f"{name:<14}{line}")
-    for warning in found.warnings:
+    for warning in mean_warnings(case) + found.warnings:
         print(f"warning: {warning}")
 
 

@@ -11,14 +11,17 @@ from typing import NoReturn
 from ..parallel.environment import launcher_rank, launcher_size
 from ..problem.errors import InputError, describe, exit_status, suggest
 from ..version import __version__
-from . import check, compare, doctor, plot, run, scale
+from . import check, compare, doctor, export, inspect, new, plot, run, scale
 
 COMMANDS = {
     "run": run,
     "check": check,
     "plot": plot,
     "compare": compare,
+    "export": export,
     "scale": scale,
+    "inspect": inspect,
+    "new": new,
     "doctor": doctor,
 }
 

@@ -7,21 +7,18 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from ..files.atomic import output_file
 from ..files.comparison import common_stations
 from ..files.results import Result
 from ..files.statistics import error_psd, psd
-from ..problem.errors import InputError
 
 PANELS = 4  # pairs on one page
 NAMES = {"p": "pressure", "volume": "specific volume"}
 
 
 def save(figure: Figure, path: Path) -> Path:
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        figure.savefig(path, dpi=110, pil_kwargs={"compress_level": 3})
-    except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror}") from error
+    with output_file(path) as scratch:
+        figure.savefig(scratch, format="png", dpi=110, pil_kwargs={"compress_level": 3})
     return path
 
 

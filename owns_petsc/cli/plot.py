@@ -4,18 +4,14 @@ import argparse
 from pathlib import Path
 
 from ..files.comparison import matching
-from ..files.growth import MEASURES
-from ..files.results import DERIVED, load
-from ..problem.errors import InputError, check_choice
-from ..problem.fields import VARIABLES
+from ..files.results import load
+from .results import add_result_options, chosen_results
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    add_result_options(parser)
     add = parser.add_argument
-    add("directory", type=Path, metavar="DIR", help="the output directory of a run")
-    add("--variable", default="p", metavar="NAME", help=", ".join(VARIABLES + DERIVED))
     add("--column", type=int, default=0, metavar="K", help="which forcing or mode, from 0")
-    add("--measure", default="peak", choices=MEASURES, help="of the amplitude in the growth curves")
     add("--reference", type=Path, metavar="DIR", help="draw the error PSD against this run too")
     add("--output", type=Path, metavar="DIR", help="where the pictures go (default: DIR)")
 
@@ -24,10 +20,7 @@ def execute(options: argparse.Namespace) -> None:
     from .charts import draw_errors, draw_gains, draw_growth, draw_parameters
     from .pictures import PANELS, draw_error_psd, draw_fields, draw_psd
 
-    check_choice("--variable", options.variable, (*VARIABLES, *DERIVED))
-    results = load(options.directory, partial=True)
-    if not 0 <= options.column < results[0].columns:
-        raise InputError(f"--column is {options.column}; it must be 0 to {results[0].columns - 1}")
+    results = chosen_results(options)
     folder = options.output or (options.directory if options.directory.is_dir() else Path())
     name = "pressure" if options.variable == "p" else options.variable
     stem = f"{name}_column{options.column}" if options.column else name

@@ -4,13 +4,13 @@ With --collect it runs nothing, and reads the output directories of runs made by
 """
 
 import argparse
-import csv
 import subprocess
 from pathlib import Path
 from typing import NamedTuple
 
 from ..files.casefile import read_case
 from ..files.results import read_result, result_files
+from ..files.tables import write_table
 from ..parallel.environment import launcher_size
 from ..problem.errors import InputError, SolverError, suggest
 from ..problem.pieces import PHASES
@@ -79,9 +79,7 @@ def execute(options: argparse.Namespace) -> None:
             )
         )
     print(draw_scaling(header, table, weak, folder / "scaling.png"))
-    with open(folder / "scaling.csv", "w", newline="") as file:
-        csv.writer(file).writerows([header, *table])
-    print(folder / "scaling.csv")
+    print(write_table(folder / "scaling.csv", header, table))
 
 
 def _run_all(options: argparse.Namespace, folder: Path) -> list[Path]:
@@ -129,7 +127,8 @@ def _read(directory: Path) -> Row:
     results = [read_result(path) for path in result_files(directory).values()]
     if not results or len(results) < results[0].case["pairs"]:
         raise InputError(f"{directory} does not hold a finished run")
-    if len({result.timings["run_started"] for result in results}) > 1:
+    starts = {result.timings["run_started"] for result in results}
+    if len(starts) > 1 or any("resumed" in result.settings for result in results):
         raise InputError(f"{directory} was finished over several jobs, so it has no one time")
     ranks = results[0].settings["ranks"]
     phases = [

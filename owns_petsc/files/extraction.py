@@ -13,8 +13,8 @@ from ..operators.variables import Metric
 from ..problem.errors import InputError, check_above, check_choice
 from ..problem.fields import VARIABLES, named_keywords
 from ..problem.flow import Gas
+from .atomic import whole_hdf5
 from .realisations import even_step, periodic_count
-from .writer import whole_or_nothing
 
 if TYPE_CHECKING:
     from .snapshots import Snapshots
@@ -29,7 +29,6 @@ def write_forcing(
     epsilon: float,
 ) -> None:
     """See `Snapshots.extract_forcing`. One snapshot is in memory at a time."""
-    import h5py
 
     check_above("extract_forcing: epsilon", epsilon)
     if path.exists():
@@ -46,7 +45,7 @@ def write_forcing(
         return np.array([np.broadcast_to(found.get(n, 0), state.shape[1:]) for n in VARIABLES])
 
     mean, steady = states.mean(), not named_keywords(function, {"time": 0})
-    with whole_or_nothing(path) as scratch, h5py.File(scratch, "w") as file:
+    with whole_hdf5(path) as file:
         file.update(zip(("time", *"xyz"), (states.time, *states.axes), strict=False))
         datasets = [file.create_dataset(name, states.shape, mean.dtype) for name in VARIABLES]
         for n, time in enumerate(states.time):

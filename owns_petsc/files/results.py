@@ -139,7 +139,7 @@ def read_result(path: Path, eager: bool = False) -> Result:
 
     try:
         with h5py.File(path, "r") as file:
-            _check_format(path, file.attrs)
+            check_format(path, file.attrs, FORMAT, FORMAT_VERSION)
             entries = {name: _plain(file.attrs[name]) for name in _ATTRIBUTES}
             for name, item in file.items():
                 if name in RECORDS:
@@ -159,13 +159,13 @@ def read_result(path: Path, eager: bool = False) -> Result:
 _ATTRIBUTES = ("omega", "wavenumber", "analysis", "geometry")
 
 
-def _check_format(path: Path, attributes: Mapping[str, Any]) -> None:
-    if attributes.get("format") != FORMAT:
+def check_format(path: Path, attributes: Mapping[str, Any], name: str, version: int) -> None:
+    if attributes.get("format") != name:
         raise InputError(f"{path} was not written by owns_petsc")
-    if attributes["format_version"] > FORMAT_VERSION:
+    if attributes["format_version"] > version:
         raise InputError(
             f"{path} has format version {attributes['format_version']}, and this release reads "
-            f"up to {FORMAT_VERSION}; upgrade owns_petsc"
+            f"up to {version}; upgrade owns_petsc"
         )
 
 

@@ -1,7 +1,9 @@
 """Where the results of a run go. Only the first rank of a group saves."""
 
-from collections.abc import Sequence
+import shutil
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +11,9 @@ import numpy as np
 
 from ..problem.case import Case
 from ..problem.errors import InputError, SolverError
+from .atomic import Lock
 from .casefile import Origin
+from .checkpoints import Checkpoints, remove_if_empty
 from .identity import same_sums, settings_digest
 from .results import Result, file_name, read_result, result_files
 from .writer import Header, Stream, as_result, gather_arrays, write_result
@@ -24,14 +28,19 @@ class Store:
         """The pairs there already, given the `field_sums` of each. Refuses another case."""
         return set()
 
-    def open(self) -> None:
-        """Get ready to save, once the case has been checked."""
+    def open(self, size: float) -> list[str]:
+        """Get ready to save `size` bytes, once the case has been checked. Returns warnings."""
+        return []
+
+    def checkpoints(self, index: int, sums: np.ndarray) -> Checkpoints | None:
+        """Where a pair keeps its unfinished work. Any rank may ask."""
+        return None
 
     def save(self, index: int, header: Header, stream: Stream) -> None:
         raise NotImplementedError
 
     def close(self) -> None:
-        """Every pair has been saved, or has failed."""
+        """The run is over, however it went."""
 
 
 class MemoryStore(Store):
@@ -48,64 +57,130 @@ class MemoryStore(Store):
         return [as_result(*saved[index]) for index in sorted(saved)]
 
 
+class SavingError(SolverError):
+    """A result could not be written. Its checkpoints are still good."""
+
+
 class DirectoryStore(Store):
-    """One HDF5 file for each pair."""
+    """One HDF5 file for each pair.
+
+    To `overwrite` replaces the results of any other case, or all those of a finished run of this
+    one. An unfinished run of this case goes on, so that a job script may always carry the option.
+    """
 
     def __init__(
         self, directory: Path, case: Case, origin: Origin | None = None, overwrite: bool = False
     ) -> None:
         self.directory, self.origin = directory, origin or Origin()
-        self._case, self._overwrite = case, overwrite
-        self._replaced = directory / "replaced"
+        self._overwrite, self._replaced = overwrite, directory / "replaced"
+        self._unfinished = directory / "checkpoints"
+        self._identity = {
+            "settings_digest": settings_digest(case),
+            "source_digest": self.origin.digest if self.origin.source else "",
+        }
+        self._lock: Lock | None = None
+        self._outdated: list[Path] = []
+        self._stale: list[Checkpoints] = []
 
     def finished(self, sums: Sequence[np.ndarray]) -> set[int]:
-        files = {} if self._overwrite else result_files(self.directory)
-        settings, source = settings_digest(self._case), self.origin.digest
-        for index, path in files.items():
-            try:
-                stored = read_result(path).case
-            except InputError as error:
-                raise InputError(f"{error}; remove it, or add --overwrite") from error
-            if stored["settings_digest"] != settings or stored["index"] != index:
-                self._refuse("its grid, frequencies, method or other settings differ")
-            if not same_sums(stored["field_sums"], sums[index]):
-                self._refuse("the values of its fields differ")
-            if stored["source"] and self.origin.source and stored["source_digest"] != source:
-                self._refuse("the case file has changed")
-        return set(files)
+        with suppress(OSError):  # `open` says so, if there is anything to write
+            self._lock = Lock(self.directory)
+        files = result_files(self.directory)
+        self._seen = set(files)
+        kept = {i for i, path in files.items() if self._is_ours(i, sums, partial(_stamp, path))}
+        if self._overwrite and len(kept) == len(sums):
+            kept = set()
+        self._outdated = [path for index, path in files.items() if index not in kept]
+        for folder in sorted(self._unfinished.glob("pair_*")):
+            if (number := folder.name.removeprefix("pair_")).isdigit():
+                work = Checkpoints(folder, {})
+                if int(number) in kept:
+                    work.discard()
+                elif not self._is_ours(int(number), sums, work.identity):
+                    self._stale.append(work)
+        return kept
 
-    def _refuse(self, difference: str) -> None:
+    def _is_ours(
+        self, index: int, sums: Sequence[np.ndarray], read: Callable[[], Mapping[str, Any] | None]
+    ) -> bool:
+        try:
+            stored = read()
+        except InputError as error:
+            if self._overwrite:
+                return False
+            raise InputError(f"{error}; --overwrite replaces it") from error
+        if stored is None:
+            return True
+        sources = {stored["source_digest"], self._identity["source_digest"]} - {""}
+        if (stored["settings_digest"], stored["index"]) != (
+            self._identity["settings_digest"],
+            index,
+        ):
+            difference = "its grid, frequencies, method or other settings differ"
+        elif not same_sums(stored["field_sums"], sums[index]):
+            difference = "the values of its fields differ"
+        elif len(sources) > 1:
+            difference = "the case file has changed"
+        else:
+            return True
+        if self._overwrite:
+            return False
         raise InputError(
             f"{self.directory} holds the results of a different case ({difference}); "
             "choose another --output, or add --overwrite to replace them"
         )
 
-    def open(self) -> None:
+    def open(self, size: float) -> list[str]:
         try:
             self.directory.mkdir(parents=True, exist_ok=True)
-            probe = self.directory / ".probe"
-            probe.write_bytes(b"\0")
-            probe.unlink()
+            self._lock = self._lock or Lock(self.directory)
+            if set(result_files(self.directory)) != self._seen:
+                raise InputError(f"another job has just written to {self.directory}; run again")
+            for path in self.directory.glob(".*.partial"):  # of a job that was killed
+                path.unlink(missing_ok=True)
+            if size > (free := shutil.disk_usage(self.directory).free):
+                raise InputError(
+                    f"the results need {size / 1e9:.3g} GB, and the disk of {self.directory} has "
+                    f"{free / 1e9:.3g} GB free; make room, or choose another --output"
+                )
             # Set aside, not deleted: they come back if this run should save nothing.
-            for path in result_files(self.directory).values() if self._overwrite else ():
+            for path in self._outdated:
                 self._replaced.mkdir(exist_ok=True)
                 path.replace(self._replaced / path.name)
         except OSError as error:
             raise InputError(
                 f"the output directory {self.directory} cannot be written: {error.strerror}"
             ) from error
+        for work in self._stale:
+            work.discard()
+        unlocked = f"{self.directory} cannot be locked; see that no other job writes to it"
+        return [] if self._lock.effective else [unlocked]
+
+    def checkpoints(self, index: int, sums: np.ndarray) -> Checkpoints:
+        folder = self._unfinished / Path(file_name(index)).stem
+        return Checkpoints(folder, self._identity | {"index": index, "field_sums": sums})
 
     def save(self, index: int, header: Header, stream: Stream) -> None:
         path = self.directory / file_name(index)
         try:
             write_result(path, header, stream)
-        except (OSError, RuntimeError) as error:
-            raise SolverError(f"{path} could not be written: {error}") from error
+        except OSError as error:
+            raise SavingError(
+                f"{path} could not be written ({error.strerror or error}); make room, and run again"
+            ) from error
 
     def close(self) -> None:
-        if self._overwrite and self._replaced.is_dir():
-            saved = result_files(self.directory)
-            for path in result_files(self._replaced).values():
-                path.unlink() if saved else path.replace(self.directory / path.name)
-            with suppress(OSError):
-                self._replaced.rmdir()
+        if self._lock is None:
+            return
+        saved = result_files(self.directory)
+        for path in result_files(self._replaced).values() if self._overwrite else ():
+            path.unlink() if saved else path.replace(self.directory / path.name)
+        remove_if_empty(self._replaced)
+        remove_if_empty(self._unfinished)
+        self._lock.release()
+        self._lock = None
+
+
+def _stamp(path: Path) -> dict[str, Any]:
+    stored = read_result(path).case
+    return stored if stored["source"] else stored | {"source_digest": ""}

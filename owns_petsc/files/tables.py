@@ -7,19 +7,24 @@ from typing import Any
 
 import numpy as np
 
+from .atomic import output_file
 from .results import Result
-from .writer import whole_or_nothing
 
 
 def write_table(path: Path, header: Sequence[str], rows: Iterable[Iterable[Any]]) -> Path:
     with (
-        whole_or_nothing(path) as scratch,
+        output_file(path) as scratch,
         open(scratch, "w", newline="", encoding="utf-8") as file,
     ):
         writer = csv.writer(file)
-        writer.writerow(header)
-        writer.writerows(rows)
+        writer.writerow(map(_inert, header))
+        writer.writerows(map(_inert, row) for row in rows)
     return path
+
+
+def _inert(cell: Any) -> Any:
+    """A spreadsheet would run text that starts like a formula; an apostrophe keeps it text."""
+    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@")) else cell
 
 
 def write_gains(results: Sequence[Result], path: Path) -> Path:

@@ -1,9 +1,7 @@
 """Turning the pieces of a solution into arrays, in memory or in an HDF5 file."""
 
-import os
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -12,6 +10,7 @@ import numpy as np
 
 from ..problem.fields import VARIABLES
 from ..problem.pieces import Piece
+from .atomic import whole_hdf5
 from .results import FORMAT, FORMAT_VERSION, MEAN_FIELDS, Result, held_fields
 
 Stream = Iterable[tuple[str, Piece]]  # pieces, each with the name of the field it belongs to
@@ -52,23 +51,8 @@ def as_result(header: Header, arrays: Mapping[str, Mapping[str, np.ndarray]]) ->
     return Result(columns=header.columns, **entries)
 
 
-@contextmanager
-def whole_or_nothing(path: Path) -> Iterator[Path]:
-    """A scratch name to write to, which becomes `path` once its content is safely on disk."""
-    scratch = path.with_name(f".{path.name}.partial")
-    try:
-        yield scratch
-        with open(scratch, "rb+") as file:
-            os.fsync(file.fileno())
-        scratch.replace(path)
-    finally:
-        scratch.unlink(missing_ok=True)
-
-
 def write_result(path: Path, header: Header, stream: Stream) -> None:
-    import h5py
-
-    with whole_or_nothing(path) as scratch, h5py.File(scratch, "w") as file:
+    with whole_hdf5(path) as file:
         file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION, id=uuid.uuid4().hex)
         file.attrs.update(header.attributes)
         for name, points in header.axes.items():

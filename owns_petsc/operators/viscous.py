@@ -33,10 +33,10 @@ def simplified(variables: Sequence[Variable], eddy: Variable, gas: Gas, k: Any) 
 
 
 def complete(variables: Sequence[Variable], eddy: Variable, gas: Gas, k: Any) -> Viscous:
-    """With `T = gamma p volume`, `mu = law(T) / Re + eddy viscosity` and no bulk viscosity,
+    """With `T = gamma p volume`, `mu = law(T) / Re + eddy viscosity` and a bulk viscosity `b mu`,
 
-    friction = div(mu S),  S = grad u + (grad u)^T - 2/3 (div u) I
-    heating = (gamma - 1) mu S : S / 2 + div(mu grad T) / Pr
+    friction = div(mu S),  S = grad u + (grad u)^T + (b - 2/3) (div u) I
+    heating = (gamma - 1) mu S : grad u + div(mu grad T) / Pr
     """
     assert gas.viscosity is not None
     volume, u, v, w, p = variables
@@ -53,7 +53,8 @@ def complete(variables: Sequence[Variable], eddy: Variable, gas: Gas, k: Any) ->
     mu_slopes = [mu_t * of_t + of_eddy for of_t, of_eddy in zip(slopes, eddy.gradient, strict=True)]
 
     hoop = w.dz + v.value * k
-    third = (u.dX + v.dy + hoop) * (1 / 3)
+    bulk, divergence = gas.bulk_viscosity, u.dX + v.dy + hoop
+    third = divergence * (1 / 3 - bulk / 2)
     xy, xz, yz = u.dy + v.dX, u.dz + w.dX, w.dy - w.value * k + v.dz
     strain = (
         ((u.dX - third) * 2, xy, xz),
@@ -66,12 +67,15 @@ def complete(variables: Sequence[Variable], eddy: Variable, gas: Gas, k: Any) ->
         u.dXz + v.dyz + v.dz * k * 2 + w.dzz,
     )
     friction = [
-        mu * (laplacian + spreading * (1 / 3)) + _dot(mu_slopes, row)
+        mu * (laplacian + spreading * (1 / 3 + bulk)) + _dot(mu_slopes, row)
         for laplacian, spreading, row in zip(
             _vector_laplacian(u, v, w, k), grad_div, strain, strict=True
         )
     ]
-    dissipation = mu * sum(_dot(row, row) for row in strain) * ((gas.gamma - 1) / 2)
+    squares = (
+        sum(_dot(row, row) for row in strain) + divergence * divergence * (2 - 3 * bulk) * bulk
+    )
+    dissipation = mu * squares * ((gas.gamma - 1) / 2)
     return Viscous(
         friction, dissipation + (mu * bend + _dot(mu_slopes, slopes)) * (1 / gas.prandtl)
     )

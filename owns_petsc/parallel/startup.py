@@ -19,7 +19,7 @@ def start(options: Sequence[str] = ()) -> None:
             from mpi4py import MPI
         import petsc4py
 
-        petsc4py.init([sys.argv[0], *options])
+        petsc4py.init([sys.argv[0], *options, "-no_signal_handler"])
         from petsc4py import PETSc
     except (ImportError, RuntimeError) as error:
         raise InputError(f"PETSc or MPI cannot be imported ({error}); {REMEDY}") from error

@@ -1,4 +1,4 @@
-"""The two ways a run fails, and the checks that settings share."""
+"""The ways a run ends early, and the checks that settings share."""
 
 import numbers
 import traceback
@@ -16,15 +16,22 @@ class SolverError(RuntimeError):
     """A valid case could not be solved accurately. Commands exit with status 1."""
 
 
-EXPECTED = (InputError, SolverError)
+class Stopped(RuntimeError):
+    """A signal or the walltime ended the run; the same run again goes on. The status is 75."""
+
+
+EXPECTED = (InputError, SolverError, Stopped)
+STATUSES = {InputError: 2, Stopped: 75, KeyboardInterrupt: 130}
 
 
 def exit_status(error: BaseException) -> int:
-    return 2 if isinstance(error, InputError) else 130 if type(error) is KeyboardInterrupt else 1
+    return next((status for kind, status in STATUSES.items() if isinstance(error, kind)), 1)
 
 
 def describe(error: BaseException) -> str:
     """The message of an expected error, or the traceback of any other."""
+    if isinstance(error, Stopped):
+        return f"stopped: {error}"
     if isinstance(error, EXPECTED):
         return f"error: {error}"
     if type(error) is KeyboardInterrupt:

@@ -2,6 +2,7 @@
 
 import inspect
 import numbers
+import os
 import traceback
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
@@ -138,10 +139,24 @@ class Forcing(VariableFields):
 
     blowing: Field = 0
 
+    @classmethod
+    def from_file(cls, path: str | os.PathLike[str], **mapping: Any) -> "Forcing":
+        """As `MeanFlow.from_file`. Two names, as in `u=("re", "im")`, make a complex value."""
+        from ..files.data.disturbance import read_disturbance
+
+        return cls(**read_disturbance(path, mapping, inlet=False))
+
 
 @dataclass(frozen=True)
 class Profile(VariableFields):
     """A disturbance at the inlet. The part of it that travels into the domain is kept."""
+
+    @classmethod
+    def from_file(cls, path: str | os.PathLike[str], **mapping: Any) -> "Profile":
+        """As `Forcing.from_file`, from data that have no x."""
+        from ..files.data.disturbance import read_disturbance
+
+        return cls(**read_disturbance(path, mapping, inlet=True))
 
 
 @dataclass(frozen=True)

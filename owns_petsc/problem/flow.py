@@ -1,5 +1,6 @@
 """The gas and its mean flow."""
 
+import os
 from dataclasses import dataclass, fields
 from math import inf
 from typing import Any
@@ -17,6 +18,7 @@ class Gas:
 
     Without a `viscosity` law the equations are the paper's; with one, the complete Navier-Stokes
     equations. Viscous terms in x-derivatives of the disturbance need `streamwise_diffusion`.
+    `bulk_viscosity` is a multiple of the shear viscosity; 0 is Stokes' hypothesis.
     """
 
     reynolds: float = inf
@@ -24,6 +26,7 @@ class Gas:
     gamma: float = 1.4
     viscosity: ViscosityLaw | None = None
     streamwise_diffusion: bool = False
+    bulk_viscosity: float = 0
 
     def __post_init__(self) -> None:
         check_above("Gas: reynolds", self.reynolds, infinite=True)
@@ -32,6 +35,12 @@ class Gas:
         check_flag("Gas: streamwise_diffusion", self.streamwise_diffusion)
         if self.viscosity is not None and not isinstance(self.viscosity, ViscosityLaw):
             check_type("Gas: viscosity", self.viscosity, Sutherland, PowerLaw)
+        if self.bulk_viscosity != 0:
+            check_above("Gas: bulk_viscosity", self.bulk_viscosity)
+            if self.viscosity is None:
+                raise InputError(
+                    "Gas: bulk_viscosity needs the complete equations; give viscosity="
+                )
 
 
 @dataclass(frozen=True)
@@ -57,6 +66,19 @@ class MeanFlow:
             check_field(f"mean flow: {name}", value, real=True)
             if not callable(value) and breaks_sign_rule(name, value):
                 raise InputError(f"mean flow: {name} is {value:g}; it must be {SIGN_RULES[name]}")
+
+    @classmethod
+    def from_file(cls, path: str | os.PathLike[str], **mapping: Any) -> "MeanFlow":
+        """From MATLAB, HDF5, NumPy, Tecplot, CSV or VTK. `docs/data-files.md` has the details.
+
+        names   x, y or r, z; u, v, w, density or temperature, pressure, eddy_viscosity
+        scales  length; mach or sound_speed; ambient_density, _temperature and _pressure; gamma
+        layout  order, zones, skip_missing
+        models  smooth, crocco, far_field
+        """
+        from ..files.data.mean import read_mean
+
+        return cls(**read_mean(path, mapping))
 
 
 SIGN_RULES = {"density": "positive", "pressure": "positive", "eddy_viscosity": "zero or more"}

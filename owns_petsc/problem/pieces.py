@@ -13,3 +13,12 @@ class Piece(NamedTuple):
     station: int
     start: int
     values: np.ndarray  # (points, variables solved for, columns)
+
+
+class Rows(NamedTuple):
+    """One rank's rows of a named array of a checkpoint."""
+
+    name: str
+    values: np.ndarray
+    start: int
+    total: int

@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..files.checkpoints import Checkpoints
 from ..operators.section import Section
+from ..parallel.clock import Clock
 from ..parallel.layout import Group
 from ..parallel.timing import Timer
 from ..problem.case import Case
@@ -46,6 +48,8 @@ class Task:
     group: Group
     progress: Progress
     room: Room = Room()
+    clock: Clock = field(default_factory=Clock)
+    checkpoints: Checkpoints | None = None
     timer: Timer = field(default_factory=Timer)
 
     def section(self, part: tuple[int, int] = (0, 1)) -> Section:

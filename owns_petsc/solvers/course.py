@@ -48,9 +48,14 @@ class Course:
         return make_step(self._schedule.demands.method.integrator, self.nodes, n)
 
     def forward(
-        self, first: Baton, forcings: Forcings, receive: Receiver, guard: bool = True
+        self,
+        first: Baton,
+        forcings: Forcings,
+        receive: Callable[[int, Baton], None],
+        guard: bool = True,
+        start: int = 0,
     ) -> bool:
-        """Hand each state to `receive`. Returns whether the guard has changed any projection."""
+        """Do the jobs from `start` on. Returns whether the guard has changed any projection."""
         forcing, changed = None, False
 
         def prepare(n: int) -> None:
@@ -66,11 +71,14 @@ class Course:
                 baton, self.reports[n] = self._leg.advance(baton, forcing, self.sign, guard)
             if self._leg.choice is not before:
                 self._repaired[n], changed = self._leg.choice, True
-            receive(n, baton.history[-1])
+            receive(n, baton)
             self._task.progress.advance(NAMES[self.sign], n, len(self.nodes))
+            if n + 1 < len(self.nodes):
+                self._task.clock.check(self._task.group.team)
             return baton
 
-        relay(self._task.group, range(len(self.nodes)), prepare, finish, first, self._task.timer)
+        jobs = range(start, len(self.nodes))
+        relay(self._task.group, jobs, prepare, finish, first, self._task.timer)
         self._task.progress.advance(NAMES[self.sign], len(self.nodes), len(self.nodes))
         return any(self._task.group.comm.allgather(changed))
 
@@ -85,6 +93,7 @@ class Course:
                     owed[1] if given is None else owed[1] + given, self.sign
                 )
             receive(n, forcing)
+            self._task.clock.check(self._task.group.team)
             owed = np.array([zero, owed[0]])
             owed[-len(history) :] += history
             return owed

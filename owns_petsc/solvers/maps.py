@@ -95,7 +95,7 @@ class GlobalMap:
         return self.apply(forcing), True
 
     def repairs(self) -> np.ndarray:
-        return np.zeros(0, int)
+        return np.zeros((1, 1), int)
 
     def restore(self, repairs: np.ndarray) -> None:
         """It has no guard."""
@@ -161,9 +161,9 @@ class _Sweep:
         section, samples = self._section, self._forcing.spread(forcing)
         found = np.zeros((len(self._stations), *samples.shape[1:]), complex)
 
-        def receive(n: int, state: np.ndarray) -> None:
+        def receive(n: int, baton: Baton) -> None:
             if n in self._stations:
-                found[self._stations[n]] = state[section.physical]
+                found[self._stations[n]] = baton.history[-1][section.physical]
 
         squares = total(self._task.group.comm, (np.abs(forcing) ** 2).sum(axis=(0, 2)))
         first = Baton((self._zero(forcing),), self._reach * squares.max(axis=0) ** 0.5)

@@ -7,7 +7,9 @@ import numpy as np
 from ..operators.station import Operator
 from ..parallel.failure import released, together
 from ..parallel.linear import total
+from ..problem.errors import Stopped
 from ..problem.methods import OneWay
+from ..problem.pieces import Piece
 from ..waves.guard import SLACK
 from ..waves.projection import Demands
 from ..waves.schedule import REPAIRS, Schedule
@@ -15,6 +17,7 @@ from ..waves.survey import merged
 from .base import Solution, Source, Task
 from .course import NAMES, Course
 from .integrators import make_step
+from .journal import Journal
 from .legs import Baton
 from .resolution import choose_refine, step_warnings
 from .streamwise import subdivide
@@ -24,33 +27,51 @@ SIGNS = {"downstream": (1,), "upstream": (-1,), "both": (1, -1)}
 
 def solve_march(task: Task, source: Source) -> Solution:
     """The part of the response that travels the way the source asks. Collective."""
-    solution, signs = Solution(), SIGNS[source.direction]
-    # A forcing needs other parameters than an inlet. Marched apart, the two add up exactly.
-    for part in replace(source, forcings=()), replace(source, inlet=None):
-        if part.inlet is not None or part.forcings:
-            march = March(task, source.wavenumber, solution, bool(part.forcings))
-            for sign in signs if part.forcings else signs[:1]:
-                with released(march.course(sign)) as course:
-                    _respond(march, course, part)
-                    march.record(course)
+    solution, signs, journal = Solution(), SIGNS[source.direction], Journal(task)
+    try:
+        # A forcing needs other parameters than an inlet. Marched apart, the two add up exactly.
+        for part in replace(source, forcings=()), replace(source, inlet=None):
+            if part.inlet is not None or part.forcings:
+                march = March(task, source.wavenumber, solution, bool(part.forcings))
+                for sign in signs if part.forcings else signs[:1]:
+                    with released(march.course(sign)) as course:
+                        _respond(task, march, course, part, journal)
+                        march.record(course)
+    except Stopped:
+        journal.flush()
+        raise
     solution.warnings = list(dict.fromkeys(solution.warnings))
     return solution
 
 
-def _respond(march: "March", course: Course, source: Source) -> None:
-    section = march.operator.section
-    first = np.zeros((section.count, march.operator.width, source.columns), complex)
-    if source.inlet is not None:
-        first += source.inlet[section.start : section.stop]
+def _respond(task: Task, march: "March", course: Course, source: Source, journal: Journal) -> None:
+    section, solution = march.operator.section, march.solution
+    name = f"{'forced' if source.forcings else 'inlet'} {NAMES[course.sign]}"
+    stations = {n: at for n in course.mine if (at := march.station(course, n)) is not None}
+    if done := journal.reports(name):
+        task.progress.note(f"resuming the {name} march after step {len(done) - 1}")
+        solution.settings["resumed"] = True
+        jobs = [n for n in stations if n in done]
+        first, values = journal.restore(name, len(done) - 1, section, jobs)
+        start = section.physical_points.start
+        solution.pieces += [Piece(stations[n], start, v) for n, v in zip(jobs, values, strict=True)]
+        course.reports |= {n: done[n] for n in course.mine if n in done}
+    else:
+        state = np.zeros((section.count, march.operator.width, source.columns), complex)
+        if source.inlet is not None:
+            state += source.inlet[section.start : section.stop]
+        first = Baton((state,), march.forcing_scale(source))
 
     def forcing(n: int) -> np.ndarray | None:
         return source.forcing(section, course.step(n).x) if source.forcings else None
 
-    def receive(n: int, state: np.ndarray) -> None:
-        if (station := march.station(course, n)) is not None:
-            march.solution.pieces.append(section.piece(station, state))
+    def receive(n: int, baton: Baton) -> None:
+        piece = section.piece(stations[n], baton.history[-1]) if n in stations else None
+        solution.pieces += [piece] if piece else []
+        task.clock.progressed = True
+        journal.record(name, n, section, baton, course.reports[n], piece)
 
-    course.forward(Baton((first,), march.forcing_scale(source)), forcing, receive)
+    course.forward(first, forcing, receive, start=len(done))
 
 
 class March:

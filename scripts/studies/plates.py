@@ -36,17 +36,25 @@ def blasius() -> Iterator[Figure]:
         yield against(f"{name}: N-factor", curve(last) - curve(first), 2.253, 0.03)
 
 
+def neutral_points() -> Iterator[Figure]:
+    """the local neutral points of the second mode at Mach 4.5"""
+    for source, bulk, published in (
+        ("Ma and Zhong", 0, (806, 999.6)),
+        ("pyMack", 0.8, (786.64, 1009.92)),
+    ):
+        case = example("mach45_plate")
+        case = replace(case, gas=replace(case.gas, bulk_viscosity=bulk))
+        reynolds, alpha = np.arange(700, 1041, 10), [0.17 + 0.001j]
+        for at in reynolds:
+            (local,) = owns.run(replace(case, analysis=owns.Spectrum(at**2 / 700, alpha[-1], 1)))
+            alpha.append(local.alpha[0])
+        found = CubicSpline(reynolds, np.imag(alpha[1:])).roots(extrapolate=False)[-2:]
+        for ours, theirs in zip(found, published, strict=True):
+            yield against(f"{source}, bulk viscosity {bulk}: R", ours, theirs, 0.01)
+
+
 def second_mode() -> Iterator[Figure]:
-    """the second mode at Mach 4.5: local neutral points, and the wall pressure against Global"""
-    case = example("mach45_plate")
-    reynolds, alpha = np.arange(700, 1041, 10), [0.17 + 0.001j]
-    for at in reynolds:
-        alpha += [
-            owns.run(replace(case, analysis=owns.Spectrum(at**2 / 700, alpha[-1], 1)))[0].alpha[0]
-        ]
-    first, last = CubicSpline(reynolds, np.imag(alpha[1:])).roots(extrapolate=False)[-2:]
-    yield against("first neutral R", first, 806, 0.01)
-    yield against("second neutral R", last, 999.6, 0.01)
+    """the wall pressure of the second mode at Mach 4.5, against Global"""
     for start, slot in ("local mode", False), ("slot", True):
         case = example("mach45_plate", {"slot": slot})
         (reference,) = solved(case, owns.Global())

@@ -53,12 +53,17 @@ def test_the_blasius_layer(parts):
     assert_met(alpha, 0.308591 - 0.005708j if parts else 0.308602 - 0.005933j)
 
 
-def test_the_second_mode_at_mach_four_and_a_half():
+@pytest.mark.parametrize(
+    "bulk, published",
+    [(0, 0.2534420 - 0.0027738j), (0.8, 0.2534048 - 0.0024921j)],
+    ids=["Tumin 2007", "Malik 1990"],
+)
+def test_the_second_mode_at_mach_four_and_a_half(bulk, published):
     law = owns.Sutherland(611.11 / (1 + 0.2 * 4.5**2))
-    gas = owns.Gas(1500 / 4.5, 0.7, viscosity=law, streamwise_diffusion=True)
+    gas = owns.Gas(1500 / 4.5, 0.7, viscosity=law, streamwise_diffusion=True, bulk_viscosity=bulk)
     domain = owns.Planar([1500, 1501], owns.clustered(0, 40, 240, [0, 10], 3), owns.Wall())
     alpha = nearest(domain, gas, owns.FlatPlate(4.5, gas).mean, 0.23 * 4.5, 0.253 - 0.003j)
-    assert_met(alpha, 0.2534420 - 0.0027738j)
+    assert_met(alpha, published)
 
 
 def test_a_pipe_has_the_swirl_modes_of_stokes_flow():

@@ -123,7 +123,7 @@ def test_a_terminal_gets_a_bar(here):
 
 @pytest.mark.parametrize("name", sorted(path.name for path in ROOT.glob("cases/*.py")))
 def test_every_example_is_a_valid_case(name, request):
-    if name == "jet_les.py":
+    if "OWNS_DATA" in (ROOT / "cases" / name).read_text():
         request.getfixturevalue("data")
     case, _ = read_case(ROOT / "cases" / name, {})
     assert case.pairs

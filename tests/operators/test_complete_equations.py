@@ -32,7 +32,7 @@ def eddy(x, y, z):
 @pytest.mark.parametrize("geometry", GEOMETRIES)
 def test_the_linearisation_is_that_of_the_conservation_form(geometry, law):
     domain, mean, wave, wavenumber = GEOMETRIES[geometry]
-    gas = owns.Gas(2, 0.8, 1.3, law, streamwise_diffusion=True)  # the viscous terms dominate
+    gas = owns.Gas(2, 0.8, 1.3, law, True, bulk_viscosity=0.4)  # the viscous terms dominate
     extra = (lambda x, y, z: eddy(x, np.hypot(y, z), 0)) if geometry != "planar" else eddy
     analysis = owns.Spectrum(0.3, 1)
     case = owns.Case(

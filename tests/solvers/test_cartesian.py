@@ -44,8 +44,19 @@ def test_a_round_jet_matches_the_axisymmetric_result():
 def test_an_elliptic_jet_matches_global():
     case = box_jet(points=8, stations=6, length=1.5)
     (reference,) = owns.run(replace(case, method=owns.Global()))
-    for method in owns.OWNSR(), owns.OWNSP():
-        assert error(owns.run(replace(case, method=method))[0]["p"], reference["p"]) < 0.05
+    assert error(owns.run(case)[0]["p"], reference["p"]) < 0.05
+
+
+def test_the_coupled_recursion_agrees_on_a_cross_section():
+    y, walls = np.linspace(0, 1, 8), (owns.SlipWall(), owns.SlipWall())
+    mean = owns.MeanFlow(u=lambda x, y, z: 0.3 + 0.1 * y * z * (1 + 0.1 * x))
+    forcing = owns.Forcing(p=lambda x, y, z: np.exp(-((x - 0.4) ** 2) - y**2 - z))
+    domain = owns.Cartesian(np.linspace(0, 0.9, 4), y, y, walls, walls)
+    case = box_jet(domain=domain, mean=mean, analysis=owns.Response(forcing))
+    march, exact = (
+        owns.run(replace(case, method=m))[0] for m in (owns.OWNSP(), owns.ExactProjection())
+    )
+    assert error(march["p"], exact["p"]) < 0.005
 
 
 def test_poles_that_take_turns_give_the_same_result():

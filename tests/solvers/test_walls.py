@@ -31,7 +31,12 @@ def wall_wave(adiabatic):
 
 @pytest.mark.parametrize(
     "method, adiabatic",
-    [(owns.OWNSP(), False), (owns.OWNSR(), True), (owns.Global(), False), (owns.Global(), True)],
+    [
+        (owns.OWNSP(refine=1), False),
+        (owns.OWNSR(refine=1), True),
+        (owns.Global(), False),
+        (owns.Global(), True),
+    ],
     ids=["owns-p", "owns-r", "isothermal", "adiabatic"],
 )
 def test_a_manufactured_solution_at_a_blowing_wall(method, adiabatic):
@@ -128,9 +133,9 @@ def test_the_similarity_solution():
 
 
 def test_growth_curves_of_a_known_wave(here):
-    profile = owns.Profile(p=lambda x, y: np.cos(np.pi * y))
-    (result,) = owns.run(duct(omega=3.0, analysis=owns.Response(inlet=profile)), "out")
     decay = np.sqrt(np.pi**2 - 9)
+    analysis = owns.Response(inlet=owns.Eigenmode(1j * decay))
+    (result,) = owns.run(duct(omega=3.0, analysis=analysis), "out")
     for measure in "peak", "wall", "rms":
         assert owns.growth_rate(result, "p", measure) == pytest.approx(-decay, rel=0.02)
     ratio = owns.amplitude(result, "v") / owns.amplitude(result, "p", "rms")  # between two points

@@ -1,0 +1,46 @@
+"""NumPy's files, and MATLAB's up to v7."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...problem.errors import InputError
+from .dataset import Dataset, refuse_large
+
+LIMIT = 1000  # megabytes
+
+
+def read_matlab(path: Path) -> Dataset:
+    from scipy.io import loadmat
+
+    refuse_large(path, "a MATLAB file before v7.3", LIMIT)
+    with open(path, "rb") as file:
+        found = loadmat(file, simplify_cells=True)
+    return Dataset(path, "MATLAB", dict(_numeric("", found)))
+
+
+def read_numpy(path: Path, zipped: bool) -> Dataset:
+    if zipped:
+        refuse_large(path, "an .npz file", LIMIT)
+        with np.load(path) as file:
+            if "[Content_Types].xml" in file.files:
+                raise InputError("it is a spreadsheet or a document; save it as CSV")
+            return Dataset(path, "NumPy", dict(_numeric("", dict(file))))
+    array = np.load(path, mmap_mode="r")
+    if array.dtype.names:
+        return Dataset(path, "NumPy", {name: array[name] for name in array.dtype.names})
+    if array.ndim != 2:
+        raise InputError("one array has no coordinates; save them with it, by np.savez")
+    return Dataset(path, "NumPy", {str(i): column for i, column in enumerate(array.T, 1)})
+
+
+def _numeric(name: str, value: Any) -> Iterator[tuple[str, np.ndarray]]:
+    """The field `u` of the structure `flow` is called `flow.u`."""
+    if isinstance(value, dict):
+        for key, part in value.items():
+            if not key.startswith("__"):
+                yield from _numeric(f"{name}.{key}".lstrip("."), part)
+    elif isinstance(value, (np.ndarray, int, float)) and np.asarray(value).dtype.kind in "biufc":
+        yield name, np.asarray(value)
