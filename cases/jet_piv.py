@@ -26,7 +26,7 @@ mean = owns.MeanFlow.from_file(
     v="v/Uj",
     zones=[1, 2, 3, 4, 5],  # the sixth is the centreline
     mach=mach,
-    smooth=2,
+    smooth=3,
     far_field=0,  # the later profiles end inside the jet
     crocco=1,  # no density was measured
 )

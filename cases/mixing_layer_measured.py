@@ -23,7 +23,7 @@ mean = owns.MeanFlow.from_file(
     zones=[3, 4, 5],  # the first two lie in the wake of the splitter plate
     length=unit,
     sound_speed=sound,
-    smooth=3,
+    smooth=7,
 )
 
 case = owns.Case(

@@ -41,7 +41,7 @@ def draw_mean(case: Case, path: Path) -> Path:
                 axes.plot(y, curve, f"C{i}", linewidth=1, label=f"x = {x:.4g}")
             if samples:
                 row[0].plot(samples[i].coordinates[1], samples[i].values, f"C{i}.", markersize=2.5)
-        titles = name, f"d{name}/d{across.name}", f"d²{name}/d{across.name}²", f"d{name}/dx"
+        titles = name, f"its ∂/∂{across.name}", f"its ∂²/∂{across.name}²", "its ∂/∂x"
         for axes, title in zip(row, titles, strict=True):
             axes.set(xlabel=across.name, title=title, xlim=y[[0, -1]])
             axes.grid(alpha=0.3)

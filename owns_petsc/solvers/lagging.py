@@ -10,12 +10,20 @@ import numpy as np
 
 from ..operators.products import product
 from ..operators.station import Operator, Station
-from ..parallel.linear import total
 from ..parallel.stack import MPI
 from ..problem.errors import SolverError
 from .integrators import Step
 
 LARGEST = 0.25  # change that the terms may make to a step; the error is about its square
+
+
+def refuse_strong(change: np.ndarray, scale: np.ndarray) -> None:
+    """Each has a norm for each column."""
+    if (change > LARGEST * scale).any():
+        raise SolverError(
+            "streamwise diffusion is too strong to lag in steps this short; take longer steps, "
+            "leave it out, or use Global"
+        )
 
 
 class Lagged:
@@ -24,7 +32,7 @@ class Lagged:
     def __init__(
         self, operator: Operator, team: MPI.Comm, step: Step, stations: Sequence[Station]
     ) -> None:
-        self._operator, self._team, self._last = operator, team, stations[-1]
+        self._operator, self._team = operator, team
         self._weights = np.array([np.hstack([step.past, step.weights]), step.bends])
         self._entries = np.array([station.streamwise for station in stations]).swapaxes(0, 1)
 
@@ -34,15 +42,6 @@ class Lagged:
 
     def adjoint(self, forcing: np.ndarray) -> np.ndarray:
         return -np.tensordot(self._weights, self._products([forcing] * 2, True), ((0, 1), (0, 1)))
-
-    def check(self, change: np.ndarray, *states: np.ndarray) -> None:
-        """Refuse a `change` that is not small beside the `states`."""
-        sizes = total(self._team, np.array([self._last.energy(q) for q in (change, *states)]))
-        if (sizes[0] > LARGEST**2 * sizes[1:].max(axis=0)).any():
-            raise SolverError(
-                "streamwise diffusion is too strong to lag in steps this short; take longer steps, "
-                "leave it out, or use Global"
-            )
 
     def _products(self, states: Sequence[np.ndarray] | np.ndarray, adjoint: bool) -> np.ndarray:
         return np.array(

@@ -13,6 +13,7 @@ from ..waves.schedule import Choice, Schedule
 from .base import Task
 from .dae import DaeStepper
 from .integrators import Step
+from .lagging import refuse_strong
 from .split_stepper import SplitStepper
 from .steppers import Starter, Stepper
 
@@ -68,6 +69,9 @@ class Leg:
                 state[..., batch] = self._stepper.advance(
                     history, None if driving is None else driving[..., batch]
                 )
+                if (change := self._stepper.lagged_change) is not None:
+                    sizes = np.maximum(scale[batch], self._norm(state[..., batch] - change))
+                    refuse_strong(self._norm(change), sizes)
             if not self._length:
                 scale = np.maximum(scale, self._norm(state))
             elif forcing is not None:  # what the forcing alone could have added

@@ -17,6 +17,7 @@ class Stepper:
 
     _step: Step
     _long = False
+    lagged_change: np.ndarray | None = None  # that streamwise diffusion made to the latest step
 
     def __init__(self, operator: Operator, team: MPI.Comm, solver: str) -> None:
         self._operator, self._team = operator, team
@@ -44,9 +45,8 @@ class Stepper:
         if (lagged := self._lagged()) is None:
             return stages[-1].copy()
         states = np.concatenate([history[-self._step.past.shape[1] :], stages])
-        change = self._solve(lagged.forcing(states), False)[-1]
-        lagged.check(change, *states)
-        return stages[-1] + change
+        self.lagged_change = self._solve(lagged.forcing(states), False)[-1]
+        return stages[-1] + self.lagged_change
 
     def retreat(self, state: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The adjoint of `advance`: what goes to the states of the history, and to the forcing."""

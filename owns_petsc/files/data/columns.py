@@ -14,8 +14,10 @@ from ...problem.errors import InputError
 from .dataset import Dataset, named
 from .text import decimal_mark, is_number, number
 
-COMMENT = re.compile(r"\s*(#|%|!|//)+")
+# A spreadsheet's error in the first column, such as #N/A or #DIV/0!, is no comment.
+COMMENT = re.compile(r"\s*(?!#N/A|#[A-Z/0]+[!?])(#|%|!|//|```)+")
 UNIT = re.compile(r"[(\[].*[)\]]|-|1|[mckµμ]?(m|s|g|Pa|K|m/s|g/m\^?3)|")
+SPACED = re.compile(r"[+-]?[1-9]\d{0,2}([ ']\d{3})+([.,]\d*)?")  # thousands, as in 1 014,04
 Row = tuple[int, list[str]]  # with its line's number
 
 
@@ -69,7 +71,7 @@ def read_columns(path: Path, lines: list[str]) -> Dataset:
     mark = decimal_mark(
         ((line, cell) for line, cells in data for cell in cells), "," * (delimiter == ";")
     )
-    used = [i for i in range(width) if any(cells[i] for _, cells in data)]
+    used = [i for i in range(width) if names[i] or any(cells[i] for _, cells in data)]
     arrays = named([names[i] for i in used], [Column(data, i, mark) for i in used])
     return Dataset(path, "columns of text", arrays)
 
@@ -81,6 +83,7 @@ def _split(line: str, delimiter: str) -> list[str]:
         cells = re.findall(r""""[^"]*"|'[^']*'|[^\s(\[]+\s?[(\[][^)\]]*[)\]](?!\S)|\S+""", line)
     else:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+        cells = [re.sub("[ ']", "", c) if SPACED.fullmatch(c) else c for c in cells]
     return [cell.strip().strip("\"'").strip() for cell in cells]
 
 

@@ -97,7 +97,7 @@ class Source:
             found = self._scaled(arrange(coordinates, arrays[spelt], self.options.order), unit)
             return found if _is_large(found) else self._checked(found)
         except InputError as error:
-            raise InputError(f"{spelt!r}: {error}") from error
+            raise InputError(f"{spelt!r} at its coordinates: {error}") from error
 
     def _scaled(self, data: Grid | Points, unit: float) -> Grid | Points:
         length, zones = self.options.length, self.options.zones
@@ -118,7 +118,7 @@ class Source:
         missing = ~np.isfinite(data.values + data.coordinates.sum(axis=0))
         if not self.options.skip_missing or missing.all():
             places = dict(zip("xyz", data.coordinates * self.options.length, strict=False))
-            rule = "finite, unless skip_missing=True leaves such points out"
+            rule = "finite at a finite place, unless skip_missing=True leaves such points out"
             refuse_where(missing, "the value", data.values, places, rule)
         points = tidy(data.where(~missing))
         return as_grid(points) or points
