@@ -30,7 +30,7 @@ case = owns.Case(
     gas=owns.Gas(reynolds=2000),
     mean=owns.MeanFlow(u=velocity),
     omega=owns.parameter("omega", 0.2),
-    wavenumber=[0, 0.2],
+    wavenumber=owns.parameter("beta", [0.0, 0.2]),
     analysis=owns.Response(forcing=owns.Forcing(v=force)),
     method=owns.OWNSP(),
 )

@@ -13,6 +13,7 @@ import owns_petsc as owns
 
 mach = owns.parameter("mach", 0.9)
 points = owns.parameter("points", 40)
+modes = owns.parameter("modes", 0)  # resolvent modes, in place of the wave
 half_height, half_width = 0.5, 1.0
 
 
@@ -40,6 +41,6 @@ case = owns.Case(
     gas=owns.Gas(reynolds=500),
     mean=owns.MeanFlow(u=velocity),
     omega=2 * np.pi * mach * owns.parameter("strouhal", 0.25),
-    analysis=owns.Response(inlet=owns.Eigenmode()),
+    analysis=owns.Resolvent(modes) if modes else owns.Response(inlet=owns.Eigenmode()),
     method=owns.OWNSR(),
 )

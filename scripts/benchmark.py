@@ -3,7 +3,7 @@
 Every time is that of a whole process, its picture included, with one thread a rank.
 """
 
-from studies import common, modes, plates, speed
+from studies import common, jobs, modes, plates, speed
 
 STUDIES = {
     "marches": speed.marches,
@@ -15,6 +15,7 @@ STUDIES = {
     "lapack": speed.lapack,
     "modes": modes.speed,
     "plate": plates.speed,
+    "checkpoints": jobs.checkpoints,
 }
 
 if __name__ == "__main__":

@@ -3,12 +3,13 @@
 Errors are the relative L2 norm of the pressure on the physical domain, unless a line says more.
 """
 
-from studies import common, jets, methods, modes, plates
+from studies import common, jets, jobs, methods, modes, plates
 
 STUDIES = {
     "dipole": jets.dipole,
     "model": jets.model,
     "les": jets.les,
+    "measured": jets.measured,
     "sweep": jets.sweep,
     "cartesian": jets.cartesian,
     "many": jets.many,
@@ -16,10 +17,15 @@ STUDIES = {
     "stochastic": methods.stochastic,
     "modes": modes.model,
     "modes-les": modes.les,
+    "modes-sonic": modes.sonic,
+    "modes-box": modes.box,
     "blasius": plates.blasius,
     "neutral": plates.neutral_points,
     "mach45": plates.second_mode,
     "modes-plate": plates.modes,
+    "kills": jobs.kills,
+    "failures": jobs.failures,
+    "flat": jobs.flat,
 }
 
 if __name__ == "__main__":

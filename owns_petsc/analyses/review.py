@@ -7,6 +7,7 @@ import numpy as np
 
 from ..files.data.field import DataField
 from ..operators.mean import mean_on_grid
+from ..problem.analyses import Resolvent
 from ..problem.boundaries import Wall
 from ..problem.case import Case
 from ..problem.errors import InputError
@@ -107,4 +108,22 @@ def mean_warnings(case: Case) -> list[str]:
             f"the mean varies fast in x: at x = {steepest[1]:.4g}, du/dx is {steepest[0]:.2f} "
             "times the shear; a march drops the reflections from that, so compare with Global"
         )
-    return list(dict.fromkeys(found))
+    return list(dict.fromkeys(found + _sonic_warnings(case)))
+
+
+def _sonic_warnings(case: Case) -> list[str]:
+    """Only what holds upstream waves is at risk: the global solve of a forcing, or such a march."""
+    analysis, x = case.analysis, case.domain.x
+    forced = isinstance(analysis, Resolvent) or len(getattr(analysis, "forcings", ()))
+    upstream = getattr(analysis, "direction", "downstream") != "downstream"
+    if not (forced if isinstance(case.method, Global) else upstream):
+        return []
+    places, fastest = np.linspace(x[0], x[-1], 33), []
+    for at in places:
+        u, density, pressure = mean_on_grid(case, at[None], "u", "density", "pressure")
+        fastest.append((u * np.sqrt(density / pressure / case.gas.gamma)).max())
+    return [
+        f"the stream slows through Mach 1 near x = {at:.3g}; sound that runs upstream piles up "
+        "there in ever shorter waves, so if any is forced beyond it, check with twice the refine"
+        for at in places[1:][np.diff(1.0 * (np.array(fastest) > 1)) < 0][:1]
+    ]

@@ -47,6 +47,16 @@ def les() -> Iterator[Figure]:
     yield from against_global(example("jet_les"), 0.9, 0.05)
 
 
+def measured() -> Iterator[Figure]:
+    """the PIV jets and the hot-wire mixing layer, against Global (needs OWNS_DATA)"""
+    for mach in 0.5, 0.9:
+        for figure in against_global(example("jet_piv", {"mach": mach}), mach, 0.1):
+            yield figure._replace(what=f"Mach {mach} jet, {figure.what}")
+    case = example("mixing_layer_measured")
+    error = relative_error(owns.run(case)[0], solved(case, owns.Global())[0])
+    yield Figure("mixing layer, OWNS-R", error, ".2%", most=0.1)
+
+
 def sweep() -> Iterator[Figure]:
     """OWNS-R against OWNS-P on the LES jet, St 0.1 to 1 and m = 0 to 2 (needs OWNS_DATA)"""
     numbers = ",".join(f"{st:.2f}" for st in sorted([0.42, *np.arange(1, 11) / 10]))

@@ -20,8 +20,8 @@ def against(what: str, found: float, published: float, most: float) -> Figure:
     )
 
 
-def wall_error(result: owns.Result, reference: owns.Result) -> float:
-    found, exact = result["p"][0, :, 0], reference["p"][0, :, 0]
+def wall_error(result: owns.Result, reference: owns.Result, beyond: float = 0) -> float:
+    found, exact = (r["p"][0, r.x > beyond, 0] for r in (result, reference))
     return np.linalg.norm(found - exact) / np.linalg.norm(exact)
 
 
@@ -59,8 +59,11 @@ def second_mode() -> Iterator[Figure]:
         case = example("mach45_plate", {"slot": slot})
         (reference,) = solved(case, owns.Global())
         for name, method in MARCHES.items():
-            error = wall_error(solved(case, method)[0], reference)
-            yield Figure(f"{name}, {start}: wall pressure", error, ".2%", most=0.05)
+            (result,) = solved(case, method)
+            yield Figure(f"{name}, {start}", wall_error(result, reference), ".2%", most=0.05)
+            if slot:
+                error = wall_error(result, reference, beyond=780)
+                yield Figure(f"{name}, beyond the slot", error, ".2%", most=0.05)
 
 
 def modes() -> Iterator[Figure]:

@@ -212,6 +212,13 @@ def test_doubtful_means_get_a_warning(mean, message):
     assert message in warning
 
 
+def test_a_sonic_point_gets_a_warning_where_upstream_sound_is_kept():
+    case = case_on(owns.MeanFlow(lambda x, y: 1.05 - 0.1 * x))
+    assert not mean_warnings(case)
+    (warning,) = mean_warnings(replace(case, method=owns.Global()))
+    assert "through Mach 1 near x = 0.5" in warning
+
+
 def test_inspect_suggests_a_call_that_works_and_check_draws_it(here, capsys):
     saved(X=X, Y=Y, Ux=ARRAYS["u"].T.ravel(), Density=ARRAYS["rho"].T.ravel())
     assert main(["inspect", "data.npz"]) == 0
