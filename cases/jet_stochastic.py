@@ -2,8 +2,8 @@
 
 Section 3.2.2 of Towne et al. (arXiv 2111.09269). The paper takes its forcing from a large-eddy
 simulation that is not public. This seeded random one stands in for it: plane waves with random
-wavenumbers and amplitudes, confined to the shear layer and scaled like its Reynolds stresses.
-`owns.Snapshots` makes the real thing from your own simulation.
+amplitudes and with wavenumbers round that of convected eddies, confined to the shear layer and
+scaled like its Reynolds stresses. `owns.Snapshots` makes the real thing from your own simulation.
 
     scripts/run cases/jet_stochastic.py                        (about 2 min on 2 cores)
     .venv/bin/python -m owns_petsc plot results/jet_stochastic
@@ -18,6 +18,9 @@ from jet import mach, velocity
 import owns_petsc as owns
 
 count, waves = owns.parameter("realisations", 189), 200
+spread = owns.parameter(
+    "spread", 0.4
+)  # of the wavenumbers; at 1, a sixth of the waves run upstream
 
 
 def random_field(seed):
@@ -29,7 +32,7 @@ def random_field(seed):
         u, centre = velocity(x, r), velocity(x, 1e-3)
         envelope = 4 * u * (centre - u) / mach**2 * np.tanh(x - 0.5) * np.tanh(30 - x)
         eddy = omega / (0.7 * mach)  # the wavenumber of eddies that move with the shear layer
-        phase = np.multiply.outer(x, eddy * (1 + along)) + np.multiply.outer(r, 4 * across)
+        phase = np.multiply.outer(x, eddy * (1 + spread * along)) + np.multiply.outer(r, 4 * across)
         return envelope[..., None] * (np.exp(1j * phase) @ amplitudes)
 
     return field

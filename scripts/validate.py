@@ -15,6 +15,7 @@ STUDIES = {
     "many": jets.many,
     "inlet": methods.inlet,
     "stochastic": methods.stochastic,
+    "backward": methods.backward,
     "modes": modes.model,
     "modes-les": modes.les,
     "modes-sonic": modes.sonic,

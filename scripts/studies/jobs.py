@@ -92,7 +92,9 @@ def failures() -> Iterator[Figure]:
 
 def flat() -> Iterator[Figure]:
     """the growth of the peak memory from the 10th to the 100th frequency of a sweep"""
-    frequencies = ",".join(f"{omega:.4f}" for omega in np.linspace(0.15, 0.25, 100))
+    # The order differs with the frequency, so each ten span the range.
+    omega = np.add.outer(1e-5 * np.arange(10), np.linspace(0.15, 0.25, 10))
+    frequencies = ",".join(f"{value:.5f}" for value in omega.ravel())
     for method in "owns-p", "owns-r", "global":
         sizes = "--set=points=40", "--set=stations=11", "--set=length=15", "--set=beta=0"
         results = process(LAYER, f"--set=omega={frequencies}", *sizes, f"--method={method}").results

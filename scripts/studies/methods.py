@@ -40,3 +40,13 @@ def stochastic() -> Iterator[Figure]:
             share = owns.error_psd(result, reference).max() / peak
             yield Figure(f"{label(result, 1.5)}, {direction}", share, ".1e", most=most)
             most = share
+
+
+def backward() -> Iterator[Figure]:
+    """the same for 16 forcings of which a sixth runs upstream, on 75 stations"""
+    parameters = {"strouhal": 0.26, "stations": 75, "realisations": 16, "spread": 1}
+    case = example("jet_stochastic", parameters)
+    (reference,) = solved(case, owns.Global(refine=4))
+    for direction in "downstream", "both":
+        (result,) = owns.run(replace(case, analysis=replace(case.analysis, direction=direction)))
+        yield Figure(direction, owns.error_psd(result, reference).max() / owns.psd(reference).max())
