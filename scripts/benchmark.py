@@ -13,6 +13,7 @@ STUDIES = {
     "rectangle": speed.rectangle,
     "exponents": speed.exponents,
     "lapack": speed.lapack,
+    "model": speed.model,
     "modes": modes.speed,
     "plate": plates.speed,
     "checkpoints": jobs.checkpoints,

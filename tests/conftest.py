@@ -3,6 +3,10 @@ from pathlib import Path
 
 import pytest
 
+# The tests run side by side, so none may take every core or be bound to the first.
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+os.environ.update(OMPI_MCA_hwloc_base_binding_policy="none", OMPI_MCA_mpi_yield_when_idle="1")
+
 
 @pytest.fixture
 def data():

@@ -9,6 +9,7 @@ import numpy as np
 
 import owns_petsc as owns
 from owns_petsc.files.comparison import relative_error
+from owns_petsc.problem.pieces import PHASES
 
 from .common import ROOT, Figure, Process, example, process, solved
 
@@ -19,6 +20,11 @@ VARIANT = ROOT / "scripts/studies/variant.py"
 def jet(*words: str, ranks: int = 1, stations: int = 75, repeats: int = 1) -> Process:
     settings = "--set=strouhal=0.26", f"--set=stations={stations}"
     return process(ROOT / "cases/jet.py", *settings, *words, ranks=ranks, repeats=repeats)
+
+
+@cache
+def box(ranks: int) -> Process:
+    return process(ROOT / "cases/rectangular_jet.py", ranks=ranks)
 
 
 def costs(name: str, run: Process) -> Iterator[Figure]:
@@ -77,14 +83,11 @@ def forcings() -> Iterator[Figure]:
 
 def rectangle() -> Iterator[Figure]:
     """the rectangular jet: 48 x 48 points and 40 stations by OWNS-R"""
-    one, two = (process(ROOT / "cases/rectangular_jet.py", ranks=count) for count in (1, 2))
+    one, two = box(1), box(2)
     for name, run in ("one rank", one), ("two ranks", two):
         yield Figure(f"{name}: seconds", run.seconds)
         yield Figure(f"{name}: GB a rank", run.gigabytes, most=1.5)
     yield Figure("two ranks: times as fast as one", one.seconds / two.seconds, least=1.6)
-    for phase, seconds in one.results[0].timings.items():
-        if not phase.startswith(("run", "total")):
-            yield Figure(f"one rank: seconds of {phase}", seconds)
 
 
 def exponents() -> Iterator[Figure]:
@@ -127,3 +130,28 @@ def lapack() -> Iterator[Figure]:
     yield Figure(
         "inlet wave and recursion parameters, of the whole process", share, ".0%", most=1 / 3
     )
+
+
+def model() -> Iterator[Figure]:
+    """A MODEL of the seconds on many ranks, from the phases measured on one"""
+    for name, run in (
+        ("jet, OWNS-P", jet()),
+        ("jet, OWNS-R", jet("--method=owns-r", repeats=3)),
+        ("rectangular jet", box(1)),
+    ):
+        for phase in PHASES:
+            yield Figure(f"{name}: measured {phase}", run.results[0].timings[phase])
+        for pairs, ranks in (1, 2), (1, 64), (64, 64), (64, 256), (64, 1024):
+            seconds = modelled(run, ranks // pairs)
+            yield Figure(f"{name}: modelled, {pairs} pairs on {ranks} ranks", seconds)
+
+
+def modelled(run: Process, teams: int) -> float:
+    """Teams overlap all but their solves. Start-up, parameters and output count as serial."""
+    (result,) = run.results
+    ahead, solves = (
+        result.timings["assembly"] + result.timings["factorisation"],
+        result.timings["solves"],
+    )
+    steps = max((ahead + solves) / teams, solves + ahead / len(result.x))
+    return run.seconds - ahead - solves + steps

@@ -13,6 +13,7 @@ import owns_petsc as owns
 from owns_petsc.cli.main import main
 from owns_petsc.files import atomic, store
 from owns_petsc.parallel.clock import seconds_of
+from owns_petsc.parallel.mumps import MumpsSolver
 
 CASE = """
 method = owns.OWNSR(integrator=owns.parameter("integrator", "radau"), refine=2)
@@ -139,3 +140,20 @@ def test_a_disk_that_fills_up_loses_nothing(here):
 )
 def test_durations(text, seconds):
     assert seconds_of(text) == seconds
+
+
+def test_a_failing_frequency_is_named_and_does_not_cost_the_others(here, monkeypatch):
+    factor = MumpsSolver.factor
+
+    def singular_at_first(solver, values):
+        """The first pair's step matrix is made zero."""
+        first = solver.name == "step" and not hasattr(MumpsSolver, "failed")
+        if first:
+            monkeypatch.setattr(MumpsSolver, "failed", True, raising=False)
+        factor(solver, values * (not first))
+
+    monkeypatch.setattr(MumpsSolver, "factor", singular_at_first)
+    with pytest.raises(owns.SolverError, match=r"omega 3, .*at x = 0, the step matrix is singular"):
+        owns.run(duct(omega=[3, 4]), "out")
+    assert [result.omega for result in owns.load("out", partial=True)] == [4]
+    assert [result.omega for result in owns.run(duct(omega=[3, 4]), "out")] == [3, 4]

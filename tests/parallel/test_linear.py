@@ -2,9 +2,11 @@ from contextlib import closing
 
 import numpy as np
 import pytest
+from scipy import sparse
 
 import owns_petsc as owns
 from owns_petsc.parallel.linear import linear_solver
+from owns_petsc.parallel.mumps import MumpsSolver, default_options
 from owns_petsc.parallel.stack import MPI, PETSc
 
 
@@ -46,3 +48,20 @@ def test_options_reach_mumps(option):
             assert solver.factors.getMumpsIcntl(14) == 77
     finally:
         del PETSc.Options()[option]
+
+
+def test_too_little_workspace_is_retried():
+    """A zero diagonal delays pivots, so the fronts outgrow what the analysis foresaw."""
+    side, random = 40, np.random.default_rng(0)
+    line = sparse.diags([1, 0.5, 1], [-1, 0, 1], (side, side))
+    pattern = sparse.kron(line, line).tocoo()
+    values = random.normal(size=pattern.nnz) * np.where(pattern.row == pattern.col, 1e-12, 1)
+    with default_options(
+        "tight_", {"mat_mumps_icntl_14": 0, "mat_mumps_icntl_6": 0, "mat_mumps_cntl_1": 1}
+    ):
+        solver = MumpsSolver("tight", MPI.COMM_SELF, side**2, pattern.row, pattern.col)
+        solver.factor(values)
+    assert solver.factors.getMumpsIcntl(14) > 0
+    found = solver.solve(np.ones((side**2, 1)))
+    assert sparse.coo_matrix((values, (pattern.row, pattern.col))) @ found == pytest.approx(1)
+    solver.close()

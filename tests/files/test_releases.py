@@ -1,0 +1,40 @@
+"""What a release has stored opens in every later one. A new format gets a new folder."""
+
+import shutil
+
+import h5py
+import numpy as np
+import pytest
+from helpers import ROOT, error
+
+import owns_petsc as owns
+from owns_petsc.cli.main import main
+
+FOLDER = ROOT / "tests/fixtures/format-1"
+
+
+@pytest.mark.parametrize("name", ["wave", "modes"])
+def test_a_stored_result_opens_whole(name):
+    (result,) = owns.load(FOLDER / name)
+
+    def compare(path, item):
+        if isinstance(item, h5py.Dataset):
+            group, _, key = path.partition("/")
+            found = getattr(result, group)[key] if key else getattr(result, group)
+            assert np.array_equal(found, item.asstr()[()] if item.dtype == object else item[()]), (
+                path
+            )
+
+    with h5py.File(FOLDER / name / "pair_0000.h5") as file:
+        file.visititems(compare)
+    if name == "wave":
+        assert error(result["p"][0], np.outer(np.exp(1j * result.x), np.ones(8))) < 1e-4
+
+
+@pytest.mark.parametrize("name, words", [("wave", []), ("modes", ["--set", "modes=yes"])])
+def test_a_stored_run_is_recognised_and_its_checkpoints_resume(here, capsys, name, words):
+    for folder, said in (name, "there already"), (f"{name}-stopped", "resuming"):
+        shutil.copytree(FOLDER / folder, folder)
+        assert main(["run", str(FOLDER / "case.py"), "--output", folder, "--no-plot", *words]) == 0
+        assert said in capsys.readouterr().out
+        assert error(owns.load(folder)[0]["p"], owns.load(FOLDER / name)[0]["p"]) < 1e-4
