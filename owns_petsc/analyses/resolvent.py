@@ -8,7 +8,7 @@ from ..parallel.failure import released, together
 from ..parallel.svd import NEGLIGIBLE, Basis, Triplets, new_directions, triplets
 from ..parallel.transfer import share_of
 from ..problem.analyses import Resolvent
-from ..problem.errors import InputError, SolverError, Stopped
+from ..problem.errors import InputError, ResumableError, SolverError, Stopped
 from ..problem.pieces import Piece, Rows
 from ..solvers.base import Solution, Task
 from ..solvers.journal import save, saved_arrays
@@ -103,7 +103,7 @@ class Search:
             if not self._resume():
                 self._begin(self._map.adjoint(self._noise(self._analysis.modes + SPARE)))
             return self._iterate()
-        except Stopped:
+        except (Stopped, ResumableError):
             self._save()
             raise
 
@@ -130,7 +130,7 @@ class Search:
                     return found
                 self._begin(modes)
             elif self.sweeps >= self._analysis.most_sweeps:
-                raise SolverError(
+                raise ResumableError(
                     f"Resolvent: mode {found.residuals.argmax() + 1} has not converged in "
                     f"{self.sweeps} sweeps (residual {found.residuals.max():.1e}); the gains are "
                     "close together, so raise most_sweeps or tolerance"

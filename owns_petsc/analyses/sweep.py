@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..files.identity import field_sums
-from ..files.store import SavingError, Store
+from ..files.store import Store
 from ..files.writer import Header
 from ..parallel.environment import threads_chosen
 from ..parallel.failure import on_first, together, wait
@@ -15,7 +15,7 @@ from ..parallel.layout import Group, split
 from ..parallel.memory import GB, memory_of_a_rank
 from ..parallel.stack import MPI
 from ..problem.case import Case
-from ..problem.errors import EXPECTED, InputError, SolverError, Stopped
+from ..problem.errors import EXPECTED, InputError, ResumableError, SolverError, Stopped
 from ..solvers.base import Progress, Task
 from .pair import Job, solve_pair
 from .plan import (
@@ -92,7 +92,7 @@ def _attempt(task: Task, index: int, sums: np.ndarray, job: Job) -> Header | Exc
     except EXPECTED as error:
         outcome = error.with_traceback(None)
     # The checkpoints of a failed pair would only stand in the way of the mended case.
-    if not isinstance(outcome, (Stopped, SavingError)) and task.checkpoints:
+    if not isinstance(outcome, (Stopped, ResumableError)) and task.checkpoints:
         task.clock.saved()
         if task.group.comm.rank == 0:
             task.checkpoints.discard()

@@ -16,13 +16,13 @@ from ..files.data.source import LARGE
 from ..problem.errors import InputError
 
 PATTERNS = {
-    "x": r"(coordinate)?x",
-    "y": r"(coordinate)?y",
+    "x": r"(coordinate)?x|xcoordinate|points:0",
+    "y": r"(coordinate)?y|ycoordinate|points:1",
     "r": r"r|radius",
-    "z": r"(coordinate)?z",
-    "u": r"u|ux|vx|velocityx|xvelocity|(u|velocity):0",
-    "v": r"v|uy|vy|ur|vr|velocityy|yvelocity|(u|velocity):1",
-    "w": r"w|uz|vz|utheta|velocityz|zvelocity|(u|velocity):2",
+    "z": r"(coordinate)?z|zcoordinate|points:2",
+    "u": r"u|ux|vx|velocityx|xvelocity|axialvelocity|(u|velocity):0",
+    "v": r"v|uy|vy|ur|vr|velocityy|yvelocity|radialvelocity|(u|velocity):1",
+    "w": r"w|uz|vz|utheta|velocityz|zvelocity|swirlvelocity|(u|velocity):2",
     "density": r"rho|density",
     "temperature": r"t|temp|temperature",
     "pressure": r"p|pressure",

@@ -35,10 +35,11 @@ def draw_mean(case: Case, path: Path) -> Path:
             way = step if x < case.domain.x.mean() else -step
             at = {"x": np.array([[x], [x + way]]), across.name: y} | dict(zip("z", z, strict=False))
             values, moved = mean_values(case, name, at)
+            label = f"x = {x:.4g}" + "".join(f", z = {at:.3g}" for at in z)
             slope = np.gradient(values, y)
             curves = values, slope, np.gradient(slope, y), (moved - values) / way
             for axes, curve in zip(row, curves, strict=True):
-                axes.plot(y, curve, f"C{i}", linewidth=1, label=f"x = {x:.4g}")
+                axes.plot(y, curve, f"C{i}", linewidth=1, label=label)
             if samples:
                 row[0].plot(samples[i].coordinates[1], samples[i].values, f"C{i}.", markersize=2.5)
         titles = name, f"its ∂/∂{across.name}", f"its ∂²/∂{across.name}²", "its ∂/∂x"

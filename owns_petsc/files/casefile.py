@@ -6,7 +6,8 @@ import re
 import sys
 import tokenize
 import types
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -50,7 +51,7 @@ def read_case(path: Path, overrides: Mapping[str, str]) -> tuple[Case, Origin]:
     sys.modules[module.__name__] = module
     if (folder := str(path.resolve().parent)) not in sys.path:
         sys.path.append(folder)  # a case may import its neighbours
-    with overriding(overrides) as parameters:
+    with overriding(overrides) as parameters, _forgetting(folder):
         try:
             exec(compile(source, str(path), "exec"), vars(module))
         except SyntaxError as error:
@@ -70,3 +71,15 @@ def read_case(path: Path, overrides: Mapping[str, str]) -> tuple[Case, Origin]:
         raise InputError(f"{path} does not define `case`; it must end with case = owns.Case(...)")
     check_type(f"{path}: case", module.case, Case)
     return module.case, Origin(source, parameters)
+
+
+@contextmanager
+def _forgetting(folder: str) -> Iterator[None]:
+    """Drop the neighbours that a case imports: the next reading may have other parameters."""
+    before = set(sys.modules)
+    try:
+        yield
+    finally:
+        for name in set(sys.modules) - before:
+            if str(Path(getattr(sys.modules[name], "__file__", None) or "").parent) == folder:
+                del sys.modules[name]

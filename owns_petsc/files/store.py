@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..problem.case import Case
-from ..problem.errors import InputError, SolverError
+from ..problem.errors import InputError, ResumableError
 from .atomic import Lock
 from .casefile import Origin
 from .checkpoints import Checkpoints, remove_if_empty
@@ -57,10 +57,6 @@ class MemoryStore(Store):
         return [as_result(*saved[index]) for index in sorted(saved)]
 
 
-class SavingError(SolverError):
-    """A result could not be written. Its checkpoints are still good."""
-
-
 class DirectoryStore(Store):
     """One HDF5 file for each pair.
 
@@ -85,6 +81,7 @@ class DirectoryStore(Store):
     def finished(self, sums: Sequence[np.ndarray]) -> set[int]:
         with suppress(OSError):  # `open` says so, if there is anything to write
             self._lock = Lock(self.directory)
+            self._settle()  # what a killed job has left
         files = result_files(self.directory)
         self._seen = set(files)
         kept = {i for i, path in files.items() if self._is_ours(i, sums, partial(_stamp, path))}
@@ -94,10 +91,12 @@ class DirectoryStore(Store):
         for folder in sorted(self._unfinished.glob("pair_*")):
             if (number := folder.name.removeprefix("pair_")).isdigit():
                 work = Checkpoints(folder, {})
-                if int(number) in kept:
-                    work.discard()
-                elif not self._is_ours(int(number), sums, work.identity):
-                    self._stale.append(work)
+                if int(number) not in kept:
+                    self._stale += [work] * (not self._is_ours(int(number), sums, work.identity))
+                else:  # left by a kill just after the result was saved, unless of another case
+                    with suppress(InputError):
+                        if self._is_ours(int(number), sums, work.identity):
+                            work.discard()
         return kept
 
     def _is_ours(
@@ -153,8 +152,14 @@ class DirectoryStore(Store):
             ) from error
         for work in self._stale:
             work.discard()
-        unlocked = f"{self.directory} cannot be locked; see that no other job writes to it"
-        return [] if self._lock.effective else [unlocked]
+        warnings = []
+        if not self._lock.effective:
+            warnings.append(
+                f"{self.directory} cannot be locked; see that no other job writes to it"
+            )
+        if self._outdated and (self.directory / "export").exists():
+            warnings.append(f"{self.directory / 'export'} is of the old results; export them again")
+        return warnings
 
     def checkpoints(self, index: int, sums: np.ndarray) -> Checkpoints:
         folder = self._unfinished / Path(file_name(index)).stem
@@ -165,20 +170,24 @@ class DirectoryStore(Store):
         try:
             write_result(path, header, stream)
         except OSError as error:
-            raise SavingError(
+            raise ResumableError(
                 f"{path} could not be written ({error.strerror or error}); make room, and run again"
             ) from error
 
     def close(self) -> None:
         if self._lock is None:
             return
-        saved = result_files(self.directory)
-        for path in result_files(self._replaced).values() if self._overwrite else ():
-            path.unlink() if saved else path.replace(self.directory / path.name)
-        remove_if_empty(self._replaced)
+        self._settle()
         remove_if_empty(self._unfinished)
         self._lock.release()
         self._lock = None
+
+    def _settle(self) -> None:
+        """Results that were set aside go once a new one is there, and come back otherwise."""
+        saved = result_files(self.directory)
+        for path in result_files(self._replaced).values():
+            path.unlink() if saved else path.replace(self.directory / path.name)
+        remove_if_empty(self._replaced)
 
 
 def _stamp(path: Path) -> dict[str, Any]:

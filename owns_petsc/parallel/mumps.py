@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..problem.errors import SolverError
+from ..problem.errors import ResumableError, SolverError
 from .matrix import RefillableMatrix
 from .stack import MPI, PETSc
 
@@ -103,7 +103,8 @@ class MumpsSolver:
         if status < 0:
             self._destroy_factors()
             cause = _FAILURES.get(status, "could not be factored")
-            raise SolverError(f"the {self.name} matrix {cause} (MUMPS INFOG(1) = {status})")
+            kind = ResumableError if "memory" in cause else SolverError
+            raise kind(f"the {self.name} matrix {cause} (MUMPS INFOG(1) = {status})")
         self._norm = self.matrix.mat.norm(PETSc.NormType.INFINITY)
 
     def analyse(self, values: np.ndarray) -> tuple[float, float]:

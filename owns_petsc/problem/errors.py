@@ -16,6 +16,10 @@ class SolverError(RuntimeError):
     """A valid case could not be solved accurately. Commands exit with status 1."""
 
 
+class ResumableError(SolverError):
+    """With more room or more sweeps, the same case could go on from its checkpoints."""
+
+
 class Stopped(RuntimeError):
     """A signal or the walltime ended the run; the same run again goes on. The status is 75."""
 

@@ -136,3 +136,9 @@ def test_scripts_run_starts_the_launcher(here):
     )
     assert done.returncode == 0 and "2 ranks" in done.stdout, done.stderr
     assert owns.load("results/dipole")[0]["p"].shape == (1, 100, 100)
+
+
+def test_a_case_that_imports_another_gives_it_the_parameters_each_time():
+    for stations in 5, 7:
+        case, _ = read_case(ROOT / "cases/jet_stochastic.py", {"stations": str(stations)})
+        assert len(case.domain.x) == stations

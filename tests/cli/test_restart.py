@@ -1,6 +1,7 @@
 import os
 import signal
 import time
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -157,3 +158,22 @@ def test_a_failing_frequency_is_named_and_does_not_cost_the_others(here, monkeyp
         owns.run(duct(omega=[3, 4]), "out")
     assert [result.omega for result in owns.load("out", partial=True)] == [4]
     assert [result.omega for result in owns.run(duct(omega=[3, 4]), "out")] == [3, 4]
+
+
+def test_more_sweeps_go_on_from_those_that_were_too_few(here):
+    case = duct(
+        6, analysis=owns.Resolvent(1, most_sweeps=2), omega=2.0, method=owns.OWNSP(refine=1)
+    )
+    with pytest.raises(owns.SolverError, match="raise most_sweeps"):
+        owns.run(case, "out")
+    assert owns.run(replace(case, analysis=owns.Resolvent(1)), "out")[0].settings["resumed"]
+
+
+def test_an_overwrite_that_is_cut_short_loses_neither_case(here):
+    owns.run(duct(), "out")
+    with pytest.raises(owns.Stopped):
+        owns.run(duct(omega=3), "out", overwrite=True, walltime=1e-6)
+    os.renames("out/pair_0000.h5", "out/replaced/pair_0000.h5")  # as a kill would leave it
+    made = os.stat("out/replaced/pair_0000.h5").st_mtime_ns
+    assert owns.run(duct(), "out") and os.stat("out/pair_0000.h5").st_mtime_ns == made
+    assert owns.run(duct(omega=3), "out", overwrite=True)[0].settings["resumed"]

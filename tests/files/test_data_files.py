@@ -9,6 +9,7 @@ import pytest
 from formats import ARRAYS, GRID, TABLE, X, Y, density, velocity
 from helpers import ROOT, duct, error, write_case
 from matplotlib.image import imread
+from scipy.io import savemat
 
 import owns_petsc as owns
 from owns_petsc.analyses.review import mean_warnings
@@ -264,3 +265,43 @@ def test_files_that_vtk_wrote(here, kind):
     writer.Write()
     found = owns.MeanFlow.from_file("data").u(*GRID)
     assert error(found, ARRAYS["u"]) < (0.01 if kind == "cells" else 1e-14)
+
+
+@pytest.mark.parametrize("offset", [0, 0.5], ids=["nodes", "cells"])
+def test_a_mesh_refined_in_blocks_is_not_taken_for_profiles(here, offset):
+    def block(step, low, high):
+        axes = np.arange(-0.4, 3.4, step), np.arange(low, high - 1e-9, step)
+        return np.reshape(np.meshgrid(*axes), (2, -1)) + offset * step
+
+    x, y = np.hstack([block(0.2, -2, -0.6), block(0.05, -0.6, 0.6), block(0.2, 0.6, 2.1)])
+    mean = owns.MeanFlow.from_file(saved(x=x, y=y, u=velocity(x, y)))
+    assert np.abs(mean.u(*AT) - velocity(*AT)).max() < 2e-3
+
+
+def test_a_forcing_is_zero_beyond_points_that_do_not_fill_their_box(here):
+    x, y = np.random.default_rng(0).uniform(-1, 1, (2, 900))
+    disc = np.hypot(x, y) < 1
+    p = owns.Forcing.from_file(saved(x=x[disc], y=y[disc], p=1 + 0 * x[disc])).p
+    assert p(np.array([0.2, 0.9]), 0.9) == pytest.approx([1, 0])
+    x, y = np.meshgrid([0.0, 2, 4], np.linspace(0, 1, 9))
+    p = owns.Forcing.from_file(saved(x=x, r=y * (1 + x), p=1 + 0 * x)).p
+    assert p(np.array([0, 3.9]), 4.5) == pytest.approx([0, 1])
+
+
+def test_what_is_left_unread_or_unscaled_is_said(here):
+    path = saved(**(ARRAYS | {"rho": 1.2 - 0.4 * np.exp(-(GRID[1] ** 2))}))
+    assert "give ambient_density" in " ".join(owns.MeanFlow.from_file(path).u.warnings)
+    assert "'rho' is not read" in " ".join(owns.MeanFlow.from_file(path, u="u").u.warnings)
+    with pytest.raises(owns.InputError, match="no temperature is read"):
+        owns.MeanFlow.from_file(path, ambient_temperature=300)
+    with pytest.raises(owns.InputError, match="which of"):
+        owns.MeanFlow.from_file(saved(x=X, y=Y, **{"u (rms)": ARRAYS["u"]}))
+
+
+def test_one_profile_and_an_array_of_structures(here):
+    mean = owns.MeanFlow.from_file(saved(y=Y, u=ARRAYS["u"][0], rho=1.02))
+    assert error(mean.u(7, Y), ARRAYS["u"][0]) < 1e-14 and mean.density(1, 1) == 1.02
+    profiles = np.array([(x, Y, velocity(x, Y)) for x in X], [(name, object) for name in "xyu"])
+    savemat("data.mat", {"p": profiles})
+    mean = owns.MeanFlow.from_file("data.mat", x="p.x", y="p.y", u="p.u")
+    assert error(mean.u(*GRID), ARRAYS["u"]) < 1e-14

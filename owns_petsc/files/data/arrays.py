@@ -42,5 +42,13 @@ def _numeric(name: str, value: Any) -> Iterator[tuple[str, np.ndarray]]:
         for key, part in value.items():
             if not key.startswith("__"):
                 yield from _numeric(f"{name}.{key}".lstrip("."), part)
+    elif isinstance(value, list) and value and all(isinstance(item, dict) for item in value):
+        # An array of structures, such as one for each profile, is read as one list of points.
+        items = [dict(_numeric(name, item)) for item in value]
+        sizes = [max((part.size for part in item.values()), default=0) for item in items]
+        for key in items[0]:
+            parts = [item.get(key, np.zeros(0)).ravel() for item in items]
+            if all(part.size in (1, size) for part, size in zip(parts, sizes, strict=True)):
+                yield key, np.concatenate(list(map(np.resize, parts, sizes)))
     elif isinstance(value, (np.ndarray, int, float)) and np.asarray(value).dtype.kind in "biufc":
         yield name, np.asarray(value)

@@ -10,6 +10,8 @@ import numpy as np
 
 from ...problem.errors import InputError, suggest
 
+UNIT = re.compile(r"[(\[](?:[\W\d]|[msgkcdnµμ]|sec|Pa|bar|ft|in|psi)*[)\]]\s*$", re.IGNORECASE)
+
 
 @dataclass(frozen=True)
 class Dataset:
@@ -54,7 +56,7 @@ class Dataset:
 
 def bare(name: str) -> str:
     """A name without a unit in brackets, spaces or capitals."""
-    return "".join(re.sub(r"[(\[].*[)\]]\s*$", "", name).split()).casefold() or name
+    return "".join(UNIT.sub("", name).split()).casefold() or name
 
 
 def named(names: Sequence[str], arrays: Sequence[Any]) -> dict[str, Any]:

@@ -176,8 +176,8 @@ def tidy(points: Points) -> Points:
     ):
         place = ", ".join(f"{at:.4g}" for at in points.coordinates[:, gaps.argmax()])
         raise InputError(
-            f"it has different values at the point ({place}); if the data are three-dimensional "
-            "give z=, and if zones hold different flows choose among them with zones="
+            f"it has different values at the point ({place}); if a coordinate is left out give x= "
+            "or z=, and if zones hold different flows choose among them with zones="
         )
     return Points(places, values)
 

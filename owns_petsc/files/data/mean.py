@@ -87,6 +87,12 @@ class _Reading:
             raise InputError(f"give {thermal[0]}= or {thermal[1]}=, not both")
         if "u" not in names:
             raise InputError("say which array is the streamwise velocity, as in u='U'")
+        for role, needs in ("temperature",) * 2, ("pressure",) * 2, ("density", "eddy_viscosity"):
+            if getattr(options, f"ambient_{role}") and not names.keys() & {role, needs}:
+                raise InputError(f"ambient_{role} is given, and no {role} is read; give {role}=")
+        unused = filter(None, map(source.dataset.find, ("rho", "density", "temperature", "T")))
+        if not thermal and (name := next(unused, "t")) != "t":
+            self._warn(f"{name!r} is not read, so the density is uniform; name it to use it")
         self._data = {role: source.data(role, n, options.unit(role)) for role, n in names.items()}
         self._values = {role: _some_values(data) for role, data in self._data.items()}
         for role, values in self._values.items():
@@ -159,17 +165,17 @@ class _Reading:
                     f"u peaks at {peak:.3g}, so it looks dimensional or normalised; {remedy}"
                 )
         for role, usual in ("density", 1), ("temperature", 1), ("pressure", 1 / options.gamma):
-            values = self._values.get(role, np.array(usual))
-            ambient = 0.9 * values.min() <= usual <= 1.1 * values.max()
-            if not ambient and getattr(options, f"ambient_{role}") is None:
-                self._warn(
-                    f"the {role} runs from {values.min():.4g} to {values.max():.4g} and is nowhere "
-                    f"the ambient {usual:.3g}, so it looks dimensional; give ambient_{role}="
-                )
+            if role in self._data and getattr(options, f"ambient_{role}") is None:
+                edges = _edge_values(self._data[role])[self._source.round :]
+                if np.abs(edges / usual - 1).min() > 0.05:
+                    self._warn(
+                        f"the {role} is {edges[-1]:.4g} at the edge, where the ambient one must "
+                        f"be {usual:.3g}, so it looks dimensional; give ambient_{role}="
+                    )
 
     def _check_ends(self) -> None:
         data = self._data["u"]
-        if self._far is not None or len(self._source.names) > 2:
+        if self._far is not None or not self._source.plane:
             return
         for line in self._source.lines(data, 1):
             steepest = np.abs(np.gradient(line.values, line.y)).max()
@@ -193,4 +199,14 @@ def _some_values(data: Grid | Points) -> np.ndarray:
     if len(data.axes) < 3:
         return data.read(slice(None))
     rows = np.linspace(0, data.shape[0] - 1, 5).astype(int)
-    return np.array([data.read(slice(row, row + 1)) for row in rows])
+    return np.concatenate([data.read(slice(row, row + 1)) for row in rows])
+
+
+def _edge_values(data: Grid | Points) -> np.ndarray:
+    """Typical of the lowest and of the highest y."""
+    if isinstance(data, Grid):
+        values = _some_values(data)
+        return np.array([np.median(values[:, end]) for end in (0, -1)])
+    y = data.coordinates[1]
+    low, high = np.quantile(y, [0.02, 0.98])
+    return np.array([np.median(data.values[near]) for near in (y <= low, y >= high)])

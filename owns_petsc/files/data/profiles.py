@@ -27,7 +27,27 @@ def as_lines(points: Points) -> tuple[list[Line], float | None]:
         return [], None
     parts = zip(stations, np.split(y, starts[1:]), np.split(points.values, starts[1:]), strict=True)
     lines = [Line(*part) for part in parts if len(part[1]) >= FEWEST]
+    if not _span_the_flow(lines):
+        return [], None
     return lines, float(y[lone][0]) if lone.any() else None
+
+
+def _span_the_flow(lines: Sequence[Line]) -> bool:
+    """Lines of a mesh that is refined in blocks stop short of others on both sides of them."""
+    ends = np.array([(-line.y[0], line.y[-1]) for line in lines])
+    around = np.minimum(np.maximum.accumulate(ends), np.maximum.accumulate(ends[::-1])[::-1])
+    spans, shared = ends.sum(axis=1), np.minimum(ends[1:], ends[:-1]).sum(axis=1)
+    overlapping = shared > np.minimum(spans[1:], spans[:-1]) / 2
+    return bool(overlapping.all() and (spans > 0.75 * around.sum(axis=1)).all())
+
+
+def covers(lines: Sequence[Line]) -> Callable[..., np.ndarray]:
+    """Whether a place lies between the ends of the profiles."""
+    x, low, high = np.transpose([(line.x, line.y[0], line.y[-1]) for line in lines])
+    slack = 1e-9 * (high - low).max()
+    return lambda at, y: (
+        (y >= np.interp(at, x, low) - slack) & (y <= np.interp(at, x, high) + slack)
+    )
 
 
 def mirrored(line: Line, parity: int) -> Line:

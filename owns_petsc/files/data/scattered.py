@@ -1,5 +1,7 @@
 """A field through scattered points."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ...problem.errors import InputError
@@ -46,3 +48,17 @@ def _dense_where(at: np.ndarray, size: int) -> np.ndarray:
 def _filled(line: np.ndarray) -> np.ndarray:
     (known,) = np.nonzero(np.isfinite(line))
     return np.interp(np.arange(len(line)), known, line[known]) if len(known) else line
+
+
+def covers(points: Points) -> Callable[..., np.ndarray]:
+    """Whether a place lies within the points' hull."""
+    from scipy.spatial import ConvexHull
+
+    size = np.ptp(points.coordinates, axis=1)
+    planes = ConvexHull(points.coordinates.T / size).equations
+
+    def inside(*at: np.ndarray) -> np.ndarray:
+        places = np.stack(np.broadcast_arrays(*at), axis=-1) / size
+        return (places @ planes[:, :-1].T + planes[:, -1]).max(axis=-1) <= 1e-9
+
+    return inside

@@ -10,13 +10,12 @@ import numpy as np
 from ...problem.errors import InputError, check_above, check_flag
 from ...problem.fields import refuse_where
 from ...problem.sampled import Sampled
-from . import profiles
+from . import profiles, scattered
 from .dataset import Dataset
 from .field import DataField
 from .formats import read_dataset
 from .layout import Grid, Points, arrange, as_grid, held, tidy, whole
 from .profiles import Line
-from .scattered import resampled
 from .slabs import Slabs
 from .smoothing import smoothed
 
@@ -51,8 +50,7 @@ class Options:
         for first, second in ("mach", "sound_speed"), ("y", "r"), ("r", "z"):
             if getattr(self, first) is not None and getattr(self, second) is not None:
                 raise InputError(f"give {first}= or {second}=, not both")
-        if isinstance(self.zones, (str, int)):
-            object.__setattr__(self, "zones", (self.zones,))
+        object.__setattr__(self, "zones", np.ravel(np.array(self.zones, object)).tolist())
 
     @property
     def speed(self) -> float:
@@ -61,11 +59,13 @@ class Options:
 
 
 class Source:
-    """Makes fields of a file's arrays. An inlet has no x: it is `transverse`."""
+    """Makes fields of a file's arrays. An inlet has no x: it is `transverse`. A mean may be."""
 
-    def __init__(self, path: str | os.PathLike[str], options: Options, transverse: bool = False):
+    def __init__(
+        self, path: str | os.PathLike[str], options: Options, transverse: bool | None = None
+    ):
         self.dataset: Dataset = read_dataset(path)
-        self.options, self._transverse = options, transverse
+        self.options, self._transverse = options, bool(transverse)
         self.warnings: list[str] = []
         given = {n: name for n in "xyrz" if (name := getattr(options, n)) is not None}
         self.renamed = bool(given)
@@ -76,12 +76,15 @@ class Source:
             given |= {"r": "r"} if find("r") else {"y": "y"}
         if not self.renamed and "y" in given and (z := find("z")) and self._varies(z):
             given["z"] = z
-        if not transverse:
+        if transverse is None and "x" not in given and not find("x"):
+            self._transverse = True
+            self.warnings.append(f"{path}: no x is read, so the flow is taken to be parallel")
+        elif not transverse:
             given.setdefault("x", "x")
         elif "x" in given:
             raise InputError("an inlet is a function of the transverse coordinates; leave x= out")
         self.names = {n: self.dataset.spelling(given[n], n) for n in "xyrz" if n in given}
-        self.round = "r" in self.names
+        self.round, self.plane = "r" in self.names, len(self.names) + self._transverse == 2
 
     def _varies(self, name: str) -> bool:
         array = self.dataset.arrays[name]
@@ -89,9 +92,14 @@ class Source:
 
     def data(self, role: str, name: Name, unit: float) -> Grid | Points:
         """An array at its coordinates, over `unit`."""
-        if isinstance(name, tuple):
+        if isinstance(name, (tuple, list)):
+            if len(name) != 2:
+                raise InputError(f"{role} must be one name, or a real and an imaginary part")
             return _joined(*(self.data(role, part, unit) for part in name))
         spelt, arrays = self.dataset.spelling(name, role), self.dataset.arrays
+        if prod(arrays[spelt].shape) == 1:
+            count = len(self.names) + self._transverse
+            return held([np.zeros(1)] * count, whole(arrays[spelt]).reshape([1] * count) / unit)
         try:
             coordinates = {axis: arrays[theirs] for axis, theirs in self.names.items()}
             found = self._scaled(arrange(coordinates, arrays[spelt], self.options.order), unit)
@@ -135,12 +143,14 @@ class Source:
         smooth = self.options.smooth
         if isinstance(data, Grid) and _is_large(data):
             return DataField(Slabs(data, smooth, outside), data)
+        if isinstance(data, Grid) and prod(data.shape) == 1:
+            return DataField(Sampled(*data.axes, data.read(slice(None))))
         across = data.axes[1] if isinstance(data, Grid) else data.coordinates[1]
         if self.round and parity is None and across.min() < -1e-6 * across.max():
             raise InputError(
                 "r is negative, where a disturbance's sign depends on m; leave that half out"
             )
-        lines = self.lines(data, parity) if len(self.names) + self._transverse == 2 else []
+        lines = self.lines(data, parity) if self.plane else []
         few = isinstance(guide, Grid) and _are_few_profiles(guide)
         if lines and (far or few or not isinstance(data, Grid)):
             guides = self.lines(guide, 1) if guide else []
@@ -152,13 +162,22 @@ class Source:
         elif isinstance(data, Grid):
             grid = self._about_axis(data, parity)
         else:
-            grid = resampled(self._folded(data, parity))
+            grid = scattered.resampled(self._folded(data, parity))
         values = smoothed(grid.axes, grid.read(slice(None)), smooth)
         spline = Sampled(*grid.axes, values, outside=outside)
-        if self.round and parity is None and grid.axes[1][0] < np.diff(grid.axes[1][:2]).sum():
-            first = grid.axes[1][0]  # the gap that is left at the axis does not lie outside
-            return DataField(lambda x, r: spline(x, np.maximum(r, first)), data)
-        return DataField(spline, data)
+        if outside is None:
+            return DataField(spline, data)
+        r = grid.axes[1]  # the gap that is left at an axis does not lie outside
+        least = r[0] if self.round and r[0] < np.diff(r[:2]).sum() else -np.inf
+        covers = None
+        if isinstance(data, Points):
+            covers = profiles.covers(lines) if lines else scattered.covers(data)
+
+        def bounded(x: np.ndarray, y: np.ndarray, *z: np.ndarray) -> np.ndarray:
+            at = x, np.maximum(y, least), *z
+            return np.where(covers(*at), spline(*at), outside) if covers else spline(*at)
+
+        return DataField(bounded, data)
 
     def lines(self, data: Grid | Points, parity: int | None) -> list[Line]:
         lines, left_out = profiles.as_lines(data.points() if isinstance(data, Grid) else data)

@@ -126,7 +126,7 @@ def _table(
             f"{count * width}{hint}"
         )
     # Tecplot's default has changed between releases, so go by the layout only where it is plain.
-    if not packing and odd and not elements:
+    if not packing and set(list(widths.values())[:count]) != {width}:
         raise InputError("it does not say how it is packed; add DATAPACKING=POINT or BLOCK")
     values = values[: count * width]
     return values.reshape(width, count).T if "BLOCK" in packing else values.reshape(count, width)
