@@ -101,7 +101,7 @@ class Search:
     def converge(self) -> Triplets:
         try:
             if not self._resume():
-                self._begin(self._map.adjoint(self._noise(self._analysis.modes + SPARE)))
+                self._start()
             return self._iterate()
         except (Stopped, ResumableError):
             self._save()
@@ -142,12 +142,22 @@ class Search:
                 inputs = new_directions(comm, self.basis.inputs, found.corrections[:, open_])
                 self._adopt(self.basis.joined(self._block(inputs, self._map.apply(inputs))))
 
-    def _begin(self, vectors: np.ndarray) -> None:
+    def _start(self) -> None:
+        """Until it is repaired, a station can blow one wave up and drown the rest of a block."""
+        noise = self._noise(self._analysis.modes + SPARE)
+        for _ in range(4):
+            unchanged = self._begin(self._map.adjoint(noise))
+            if unchanged or self.basis.inputs.shape[1] == noise.shape[1]:
+                break
+
+    def _begin(self, vectors: np.ndarray) -> bool:
+        """Start a basis under the guard. Returns whether that left the map as it was."""
         inputs = new_directions(self._comm, vectors[:, :0], vectors)
         if not inputs.shape[1]:
             raise SolverError("Resolvent: nothing that the input starts reaches the output")
         outputs, unchanged = self._map.checked(inputs)
         self._adopt(self._block(inputs, outputs if unchanged else self._map.apply(inputs)))
+        return unchanged
 
     def _adopt(self, basis: Basis) -> None:
         """Take a new basis, and note it with the map that it belongs to, for a checkpoint."""
