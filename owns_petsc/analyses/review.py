@@ -112,11 +112,11 @@ def mean_warnings(case: Case) -> list[str]:
 
 
 def _sonic_warnings(case: Case) -> list[str]:
-    """Only what holds upstream waves is at risk: the global solve of a forcing, or such a march."""
+    """A wave from the inlet passes a sonic point unharmed; it makes next to no upstream sound."""
     analysis, x = case.analysis, case.domain.x
     forced = isinstance(analysis, Resolvent) or len(getattr(analysis, "forcings", ()))
     upstream = getattr(analysis, "direction", "downstream") != "downstream"
-    if not (forced if isinstance(case.method, Global) else upstream):
+    if not (forced or upstream):
         return []
     places, fastest = np.linspace(x[0], x[-1], 33), []
     for at in places:
@@ -124,6 +124,7 @@ def _sonic_warnings(case: Case) -> list[str]:
         fastest.append((u * np.sqrt(density / pressure / case.gas.gamma)).max())
     return [
         f"the stream slows through Mach 1 near x = {at:.3g}; sound that runs upstream piles up "
-        "there in ever shorter waves, so if any is forced beyond it, check with twice the refine"
+        "there in ever shorter waves, which no method resolves. If the forcing reaches that far, "
+        "do not trust the core of the stream near there"
         for at in places[1:][np.diff(1.0 * (np.array(fastest) > 1)) < 0][:1]
     ]

@@ -102,7 +102,9 @@ class Leg:
         """
         if not self._length or isinstance(self._stepper, DaeStepper):
             return forcing
-        if sign < 0:  # the damped waves that move with the stream reach its complex poles too
+        # Upstream, the damped waves that move with the stream reach its complex poles too. And
+        # lagged diffusion differentiates the stages, so each of them must be free of such waves.
+        if sign < 0 or self._station.streamwise is not None:
             stray = self._projection.stray(np.concatenate(forcing, axis=-1), sign, adjoint)
             return forcing - np.array(np.split(stray, len(forcing), axis=-1))
         into, out = self._step.real_mode()[:: 1 if adjoint else -1]

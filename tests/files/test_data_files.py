@@ -213,10 +213,10 @@ def test_doubtful_means_get_a_warning(mean, message):
     assert message in warning
 
 
-def test_a_sonic_point_gets_a_warning_where_upstream_sound_is_kept():
+def test_a_sonic_point_gets_a_warning_in_a_forced_case():
     case = case_on(owns.MeanFlow(lambda x, y: 1.05 - 0.1 * x))
-    assert not mean_warnings(case)
-    (warning,) = mean_warnings(replace(case, method=owns.Global()))
+    assert not mean_warnings(replace(case, analysis=owns.Response(inlet=owns.Eigenmode())))
+    (warning,) = mean_warnings(case)
     assert "through Mach 1 near x = 0.5" in warning
 
 

@@ -41,15 +41,17 @@ def wall_wave(adiabatic):
 )
 def test_a_manufactured_solution_at_a_blowing_wall(method, adiabatic):
     wave, y = wall_wave(adiabatic), owns.clustered(0, 4, 36, 0, 1, 4)
+    # The lag of a march needs weaker diffusion than this at a forced wall.
+    gas = GAS if isinstance(method, owns.Global) else replace(GAS, reynolds=4000)
     blowing = {"blowing": lambda x, y: wave(x, y, 0)[2]}
     result = solve(
         domain=owns.Planar(np.linspace(-5, 5, 21), y, owns.Wall(adiabatic), owns.FarField(10)),
-        gas=GAS,
+        gas=gas,
         mean=mean_flow(layer),
         omega=1.5,
         wavenumber=0.5,
         analysis=owns.Response(
-            forcing_for(wave, layer, GAS, sutherland, 1.5, **blowing), None, "both"
+            forcing_for(wave, layer, gas, sutherland, 1.5, **blowing), None, "both"
         ),
         method=method,
     )
