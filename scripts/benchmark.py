@@ -9,6 +9,7 @@ STUDIES = {
     "marches": speed.marches,
     "paper": speed.paper,
     "ranks": speed.ranks,
+    "stations": speed.stations,
     "forcings": speed.forcings,
     "rectangle": speed.rectangle,
     "exponents": speed.exponents,

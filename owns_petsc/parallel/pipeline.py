@@ -1,5 +1,6 @@
 """A chain of jobs whose costly part does not depend on the job before."""
 
+import time
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, TypeVar
 
@@ -31,14 +32,16 @@ def relay(
     """
     line = group.pipeline
     message: Any = baton
+    sending: list[Any] = []
     for position, job in enumerate(jobs):
         if job % line.size != line.rank:
             continue
-        failure = None
+        failure, began = None, time.monotonic()
         try:
             prepare(job)
         except EXPECTED as error:
             failure = _Failure(error, position + line.size - 1)
+        patience = (time.monotonic() - began) / 50
         if position and line.size > 1:
             source = jobs[position - 1] % line.size
             with timer("waiting"):
@@ -52,8 +55,20 @@ def relay(
         last = min(message.last if isinstance(message, _Failure) else len(jobs), len(jobs) - 1)
         if position < last and line.size > 1:
             with timer("waiting"):
-                wait(line.isend(message, jobs[position + 1] % line.size).Test)
+                sending.append(line.isend(message, jobs[position + 1] % line.size))
+                sending = _unfinished(sending, patience)
         if isinstance(message, _Failure):
             break
     with timer("waiting"):
+        wait(lambda: all(request.Test() for request in sending))
         share(group.comm, message.error if isinstance(message, _Failure) else None)
+
+
+def _unfinished(sends: list[Any], patience: float) -> list[Any]:
+    """Give a team that is waiting time to take the baton.
+
+    To wait for one that is still preparing would make the two take turns, and never overlap.
+    """
+    deadline = time.monotonic() + patience
+    wait(lambda: sends[-1].Test() or time.monotonic() > deadline)
+    return [request for request in sends if not request.Test()]

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from unittest import mock
 
@@ -62,9 +63,17 @@ def paper() -> Iterator[Figure]:
 
 
 def ranks() -> Iterator[Figure]:
-    """OWNS-P on that one frequency, with two ranks and with ten times the stations"""
-    one, two, long = jet(), jet(ranks=2), jet(stations=750)
+    """OWNS-P on that one frequency with two ranks, beside what the machine's two cores allow"""
+    one, two = jet(), jet(ranks=2)
     yield Figure("two ranks: times as fast as one", one.seconds / two.seconds, least=1.6)
+    with ThreadPoolExecutor(2) as pool:
+        apart = [run.seconds for run in pool.map(lambda _: jet.__wrapped__(), range(2))]
+    yield Figure("two separate runs at once: times the throughput", 2 * one.seconds / max(apart))
+
+
+def stations() -> Iterator[Figure]:
+    """OWNS-P on that frequency with ten times the stations"""
+    one, long = jet(), jet(stations=750)
     yield Figure("750 stations: times as long as 75", long.seconds / one.seconds, most=11)
     stored = 5 * (long.results[0]["p"].nbytes - one.results[0]["p"].nbytes) / 1e6
     more = 1e3 * (long.gigabytes - one.gigabytes)

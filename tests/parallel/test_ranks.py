@@ -124,3 +124,24 @@ def test_a_failure_on_one_rank_ends_the_job(here, when, status, layout):
 )
 def test_the_automatic_layout(ranks, pairs, teams):
     assert choose_layout(ranks, pairs).teams == teams
+
+
+RELAY = """
+import os, time
+from owns_petsc.parallel.layout import choose_layout, split
+from owns_petsc.parallel.pipeline import relay
+from owns_petsc.parallel.stack import MPI
+from owns_petsc.parallel.timing import Timer
+
+def prepare(job):
+    open(f"began {job}", "w").close()
+    while job == 2 and not os.path.exists("began 3"):  # for ever, if job 3 waits for this one
+        time.sleep(0.01)
+
+with split(MPI.COMM_WORLD, choose_layout(2, 1)) as (_, group):
+    relay(group, range(4), prepare, lambda job, baton: baton, np.zeros(10**5), Timer())
+"""
+
+
+def test_a_team_prepares_its_next_job_while_its_baton_waits(here):
+    assert finish(start(2, write_case(RELAY)), 60).returncode == 0
