@@ -5,7 +5,7 @@ frequencies. The paper's mean flow comes from a large-eddy simulation that is no
 is an analytic model of it: a shear layer that thickens linearly round a core some 8 diameters
 long, and then a centreline velocity that falls as 1 / x.
 
-    scripts/run cases/jet.py                                   (about 30 s on 2 cores)
+    scripts/run cases/jet.py                                   (about 1 min on 2 cores)
     scripts/run cases/jet.py --method global --output results/jet-global
 """
 

@@ -3,7 +3,7 @@
 The mean is BaseFlows/M09jet.mat of LinStab2D (https://github.com/eduardomartini/LinStab2D; Martini
 and Schmidt, Theor. Comput. Fluid Dyn. 2024). Download it, and say where it is:
 
-    scripts/run cases/jet_les.py --set data=path/to/M09jet.mat          (about 30 s on 2 cores)
+    scripts/run cases/jet_les.py --set data=path/to/M09jet.mat          (about 1 min on 2 cores)
 """
 
 import os

@@ -3,7 +3,7 @@
 The flow is that of jet.py. `--set sound=yes` asks instead for the forcing in the shear layer that
 makes the loudest pressure beyond r = 4.
 
-    scripts/run cases/jet_resolvent.py                         (about 2 min on 2 cores)
+    scripts/run cases/jet_resolvent.py                         (about 5 min on 2 cores)
 """
 
 from dataclasses import replace

@@ -5,7 +5,7 @@ simulation that is not public. This seeded random one stands in for it: plane wa
 amplitudes and with wavenumbers round that of convected eddies, confined to the shear layer and
 scaled like its Reynolds stresses. `owns.Snapshots` makes the real thing from your own simulation.
 
-    scripts/run cases/jet_stochastic.py                        (about 2 min on 2 cores)
+    scripts/run cases/jet_stochastic.py                        (about 5 min on 2 cores)
     .venv/bin/python -m owns_petsc plot results/jet_stochastic
 """
 

@@ -4,7 +4,7 @@ The mean is an analytic model. Two mirror planes leave a quarter of the domain; 
 pressure odd across the long side. Lengths are in heights of the nozzle. A cross-section has 48 x 48
 points, 8 of them in each direction in the absorbing layer.
 
-    scripts/run cases/rectangular_jet.py                       (about 2 min on 2 cores)
+    scripts/run cases/rectangular_jet.py                       (about 3 min on 2 cores)
 """
 
 import numpy as np
