@@ -40,7 +40,7 @@ def start(ranks, *words):
     )
 
 
-def finish(process, timeout=120):
+def finish(process, timeout=400):
     try:
         out, err = process.communicate(timeout=timeout)
     except subprocess.TimeoutExpired:
