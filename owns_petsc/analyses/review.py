@@ -7,7 +7,7 @@ import numpy as np
 
 from ..files.data.field import DataField
 from ..operators.mean import mean_on_grid
-from ..problem.analyses import Resolvent
+from ..problem.analyses import is_forced
 from ..problem.boundaries import Wall
 from ..problem.case import Case
 from ..problem.errors import InputError
@@ -114,9 +114,8 @@ def mean_warnings(case: Case) -> list[str]:
 def _sonic_warnings(case: Case) -> list[str]:
     """A wave from the inlet passes a sonic point unharmed; it makes next to no upstream sound."""
     analysis, x = case.analysis, case.domain.x
-    forced = isinstance(analysis, Resolvent) or len(getattr(analysis, "forcings", ()))
     upstream = getattr(analysis, "direction", "downstream") != "downstream"
-    if not (forced or upstream):
+    if not (is_forced(analysis) or upstream):
         return []
     places, fastest = np.linspace(x[0], x[-1], 33), []
     for at in places:

@@ -109,3 +109,7 @@ class Resolvent:
                 for name in names or [""]:
                     check_choice(f"Resolvent: {side}_variables", name, VARIABLES)
                 object.__setattr__(self, f"{side}_variables", tuple(sorted(names)))
+
+
+def is_forced(analysis: Response | Spectrum | Resolvent) -> bool:
+    return isinstance(analysis, Resolvent) or len(getattr(analysis, "forcings", ())) > 0

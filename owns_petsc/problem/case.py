@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from .analyses import Resolvent, Response, Spectrum
+from .analyses import Resolvent, Response, Spectrum, is_forced
 from .boundaries import SlipWall, Wall
 from .domains import Domain
 from .errors import InputError, check_finite, check_type
@@ -42,8 +42,7 @@ class Case:
             self.domain.check_wavenumber(wavenumber)
         if self.method.solver == "banded" and len(self.domain.directions) > 1:
             raise InputError('Case: solver="banded" needs one transverse direction; use "mumps"')
-        forced = isinstance(self.analysis, Resolvent) or len(getattr(self.analysis, "forcings", ()))
-        if forced and not self.method.takes_forcing:
+        if is_forced(self.analysis) and not self.method.takes_forcing:
             raise InputError(
                 f"Case: {type(self.method).__name__} cannot take a forcing; "
                 "use OWNS-P, which can: method=OWNSP(), or --method owns-p"

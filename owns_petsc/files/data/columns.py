@@ -12,7 +12,7 @@ import numpy as np
 
 from ...problem.errors import InputError
 from .dataset import Dataset, named
-from .text import decimal_mark, is_number, number
+from .text import decimal_mark, is_number, number, spaced_out
 
 # A spreadsheet's error in the first column, such as #N/A or #DIV/0!, is no comment.
 COMMENT = re.compile(r"\s*(?!#N/A|#[A-Z/0]+[!?])(#|%|!|//|```)+")
@@ -23,8 +23,6 @@ Row = tuple[int, list[str]]  # with its line's number
 
 class Column:
     """It is turned into numbers only if it is used, so a column of labels does no harm."""
-
-    dtype = np.dtype(float)
 
     def __init__(self, rows: Sequence[Row], index: int, mark: str) -> None:
         self._rows, self._index, self._mark, self.shape = rows, index, mark, (len(rows),)
@@ -78,8 +76,8 @@ def read_columns(path: Path, lines: list[str]) -> Dataset:
 
 def _split(line: str, delimiter: str) -> list[str]:
     if delimiter == " ":
-        # A unit in brackets belongs to the name before it; Fortran lets a minus part two numbers.
-        line = re.sub(r"([eEdD][+-]\d\d)-(?=[\d.])", r"\1 -", line)
+        # A unit in brackets belongs to the name before it.
+        line = spaced_out(line)
         cells = re.findall(r""""[^"]*"|'[^']*'|[^\s(\[]+\s?[(\[][^)\]]*[)\]](?!\S)|\S+""", line)
     else:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])

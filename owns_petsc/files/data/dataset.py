@@ -15,7 +15,7 @@ UNIT = re.compile(r"[(\[](?:[\W\d]|[msgkcdnµμ]|sec|Pa|bar|ft|in|psi)*[)\]]\s*$
 
 @dataclass(frozen=True)
 class Dataset:
-    """Named arrays. Each has a `shape`, a `dtype` and slices, and may read its file when sliced.
+    """Named arrays. Each has a `shape` and slices, and may read its file when sliced.
 
     Where a file has `zones` (title and number of points), each array runs through all of them.
     """

@@ -14,7 +14,6 @@ class Stored:
     def __init__(self, path: Path, dataset: Any, reversed_: bool) -> None:
         self._path, self._name, self._step = path.resolve(), dataset.name, -1 if reversed_ else 1
         self.shape, self._parts = dataset.shape[:: self._step], dataset.dtype.names
-        self.dtype = np.dtype(complex) if self._parts else dataset.dtype
 
     def __getitem__(self, index: tuple[slice, ...]) -> np.ndarray:
         import h5py

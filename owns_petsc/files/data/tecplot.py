@@ -10,7 +10,7 @@ import numpy as np
 
 from ...problem.errors import InputError
 from .dataset import Dataset, named
-from .text import decimal_mark, is_number, number
+from .text import decimal_mark, is_number, number, spaced_out
 
 RECORD = re.compile(
     r"\s*(TITLE|FILETYPE|VARIABLES|ZONE|TEXT|GEOMETRY|CUSTOMLABELS|DATASETAUXDATA|VARAUXDATA)\b",
@@ -95,7 +95,7 @@ def _has_decimal_commas(lines: Sequence[str]) -> bool:
 def _cells(lines: Sequence[Line], decimal_commas: bool) -> list[Line]:
     cells: list[Line] = []
     for line, text in lines:
-        text = re.sub(r"([eEdD][+-]\d\d)-(?=[\d.])", r"\1 -", text)
+        text = spaced_out(text)
         for word in re.findall(r"[^\s;]+" if decimal_commas else r"[^\s;,]+", text):
             repeated = re.fullmatch(r"(\d{1,7})\*(.+)", word)
             cells += [(line, repeated[2])] * int(repeated[1]) if repeated else [(line, word)]

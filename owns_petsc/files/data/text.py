@@ -81,3 +81,8 @@ def number(cell: str, mark: str, line: int) -> float:
         if other not in digits and digits.count(mark) < 2:
             return float(f"{digits.replace(mark, '.')}e{found[2] or found[3] or 0}")
     raise InputError(f"line {line} has {cell!r} where a number must be")
+
+
+def spaced_out(line: str) -> str:
+    """Fortran lets a minus sign part two numbers, as in `1.0D+00-2.0D+00`."""
+    return re.sub(r"([eEdD][+-]\d\d)-(?=[\d.])", r"\1 -", line)
