@@ -22,7 +22,7 @@ from .problem.errors import InputError, SolverError, Stopped
 from .problem.fields import Forcing, Profile, Weights
 from .problem.flow import Gas, MeanFlow
 from .problem.grids import clustered
-from .problem.methods import OWNSO, OWNSP, OWNSR, PSE, ExactProjection, Global
+from .problem.methods import OWNSO, OWNSP, OWNSR, PSE, ExactProjection, Global, TwoWay
 from .problem.parameters import parameter
 from .problem.plate import FlatPlate
 from .problem.sampled import Sampled
@@ -62,6 +62,7 @@ __all__ = [
     "Stopped",
     "Sutherland",
     "Symmetry",
+    "TwoWay",
     "Wall",
     "Weights",
     "__version__",

@@ -13,14 +13,16 @@ from ..problem.analyses import Resolvent, Response, Spectrum
 from ..problem.case import Case
 from ..problem.errors import InputError, check_above, check_count
 from ..problem.fields import VARIABLES, W, is_zero
-from ..problem.methods import OWNSR, PSE, ExactProjection, Global
+from ..problem.methods import OWNSR, PSE, ExactProjection, Global, TwoWay
 from ..solvers.base import Progress, Room
-from ..solvers.costs import PROCESS, USUAL_POLES, Cost, method_cost, shifted_cost
+from ..solvers.costs import MOST_FACTORS, PROCESS, USUAL_POLES, Cost, method_cost, shifted_cost
 from ..solvers.resolution import choose_refine, dominant_wavenumber
+from ..solvers.two_way.costs import first_arithmetic, footprint, kept_elements
+from ..solvers.two_way.element_solvers import ARITHMETICS
+from ..solvers.two_way.mesh import first_levels, mesh_of
 from ..waves.schedule import survey_positions
 
 COMFORT = 1.2 * GB  # of factors on a rank, beyond which poles are shared out or take turns
-MOST_FACTORS = 400
 
 
 @dataclass(frozen=True)
@@ -52,13 +54,17 @@ class Plan:
     needed: float  # bytes on a rank
     allowed: float
     room: Room = Room()
+    operations: float | None = None  # of the busiest rank for one pair, where that is modelled
 
     def seconds(self, pairs: int, rate: float, is_global: bool) -> float:
         """A model of the run's time, on cores that multiply matrices at `rate`."""
+        rounds = ceil(pairs / len(self.layout.teams))
+        if self.operations is not None:
+            return rounds * self.operations / rate
         teams, team = min(self.layout.teams), self.layout.ranks_per_station
         work = self.cost.seconds(rate) * self.steps
         speed = (teams * team) ** 0.7 if is_global else team**0.8 / (1 / teams + 0.12)
-        return ceil(pairs / len(self.layout.teams)) * work / speed
+        return rounds * work / speed
 
 
 def variables_needed(case: Case, wavenumber: float) -> list[int]:
@@ -92,6 +98,8 @@ def make_plan(case: Case, ranks: int, pairs: int, memory: float, options: Option
         layout = choose_layout(ranks, pairs, options.groups, team, most_teams=1)
         count = case.analysis.count if isinstance(case.analysis, Spectrum) else len(x) // 2
         return Plan(layout, single, 10 * count, PROCESS + single.memory / team, memory)
+    if isinstance(method, TwoWay):
+        return _two_way_plan(section, ranks, pairs, memory, options)
     steps = (len(x) - 1) * choose_refine(method, x, dominant_wavenumber(case, section.omega))
     cost = method_cost(method, section, steps)
     if isinstance(method, ExactProjection):
@@ -129,7 +137,6 @@ def make_plan(case: Case, ranks: int, pairs: int, memory: float, options: Option
                 else case.analysis.cache * GB
             )
             kept = int(min(max(spare * team / held, 0), ceil(jobs / min(layout.teams))))
-            # Each MUMPS factorisation takes communicators, of which MPICH has 2,048.
             kept = (
                 min(kept, MOST_FACTORS // (2 if len(section.lines) == 1 else 20))
                 if method.solver == "mumps"
@@ -137,6 +144,31 @@ def make_plan(case: Case, ranks: int, pairs: int, memory: float, options: Option
             )
         jobs = jobs * 3 + 15 * max(jobs - kept * min(layout.teams), 0) // 2
     return Plan(layout, cost, jobs, PROCESS + held * (1 + kept) / team, memory, Room(at_once, kept))
+
+
+def _two_way_plan(
+    section: Section, ranks: int, pairs: int, memory: float, options: Options
+) -> Plan:
+    case = section.case
+    levels = first_levels(case, section.omega, dominant_wavenumber(case, section.omega))
+    mesh, team = mesh_of(case, levels), options.ranks_per_station
+    arithmetic = ARITHMETICS[first_arithmetic(case, team or 1)]
+    size = footprint(section, mesh, arithmetic)
+    most = max(ranks // (options.groups or 1), 1) if arithmetic.solver == "mumps" else 1
+    team = team or min(most, ceil(size.factors / (0.6 * memory)))
+    # There are only as many groups as leave room to refine, and to keep some factors.
+    groups = max((n for n in range(1, ranks + 1) if size.needed(ranks // n, team) < 0.6 * memory), default=1)
+    layout = choose_layout(ranks, pairs, options.groups, team, groups)
+    teams, count = min(layout.teams), int(mesh.pieces.sum())
+    kept, held = kept_elements(section, mesh, arithmetic, teams * team, team, memory)
+    solves = 22 if isinstance(case.analysis, Resolvent) else 4
+    columns = max(len(getattr(case.analysis, "forcings", ())), 4) / 4
+    again = solves * max(1 - kept * teams / count, 0) + (0.3 if case.method.order else 1.5)  # type: ignore[attr-defined]
+    serial = size.factoring * (1 + again) + solves * columns * size.solving
+    operations = serial / min(teams, 2) / team**0.8 + size.columns / (teams * team**0.8)
+    needed = size.needed(teams * team, team) + held
+    cost = Cost(size.factors, size.factoring / count, 0)
+    return Plan(layout, cost, count, needed, memory, Room(memory=memory), operations)
 
 
 def shares_of_work(case: Case, waiting: list[int], layout: Layout) -> list[list[int]]:
@@ -147,6 +179,10 @@ def shares_of_work(case: Case, waiting: list[int], layout: Layout) -> list[list[
         omega, wavenumber = case.pairs[index]
         section.variables = variables_needed(case, wavenumber)
         steps = 1
+        if isinstance(case.method, TwoWay) and not isinstance(case.analysis, Spectrum):
+            mesh = mesh_of(case, first_levels(case, omega, slowness * abs(omega)))
+            costs[index] = float((mesh.element_orders**2).sum() * len(section.variables) ** 2)
+            continue
         if not isinstance(case.analysis, Spectrum):
             steps = (len(x) - 1) * choose_refine(case.method, x, slowness * abs(omega))
         costs[index] = method_cost(case.method, section, steps).seconds(1)
@@ -177,6 +213,13 @@ def _refuse_dense(section: Section) -> None:
         )
 
 
+def _ranks_that_fit(case: Case, ranks: int, memory: float) -> int | None:
+    while (ranks := ceil(1.3 * ranks)) < 20_000:
+        if make_plan(case, ranks, 1, memory, Options()).needed <= memory:
+            return ranks
+    return None
+
+
 def refuse_if_too_large(case: Case, plan: Plan, pairs: int) -> None:
     """Raise an error that says what would fit instead."""
     if plan.needed <= plan.allowed:
@@ -190,7 +233,10 @@ def refuse_if_too_large(case: Case, plan: Plan, pairs: int) -> None:
         if other.needed <= other.allowed:
             remedies.append(f"{name} would need {other.needed / GB:.2g} GB a rank")
             break
-    if case.method.solver == "mumps" and plan.allowed > 2 * PROCESS:
+    if isinstance(case.method, TwoWay):
+        if more := _ranks_that_fit(case, ranks, plan.allowed):
+            remedies.append(f"{more} ranks with this much memory each would hold it")
+    elif case.method.solver == "mumps" and plan.allowed > 2 * PROCESS:
         more = ceil((plan.needed - PROCESS) * ranks / (0.9 * plan.allowed - PROCESS))
         remedies.append(f"about {more} ranks with this much memory each would hold it")
     raise InputError(

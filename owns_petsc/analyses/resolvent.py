@@ -33,7 +33,8 @@ def resolve(task: Task, analysis: Resolvent) -> Solution:
                 f"Resolvent: {name} and the norm leave {size} values of the grid, too few for "
                 f"{analysis.modes} modes; widen the mask, or choose other variables"
             )
-    with released(linear_map(task, wavenumber, analysis.direction)) as plain:
+    root = sides[1].mask * sides[1].root
+    with released(linear_map(task, wavenumber, analysis.direction, root)) as plain:
         weighted = Weighted(plain, *sides)
         search = Search(task, analysis, weighted, points)
         found = search.converge()
@@ -79,6 +80,9 @@ class Weighted:
         response, unchanged = self.plain.checked(self._into @ self.field(vectors))
         return (self._out @ response).reshape(vectors.shape), unchanged
 
+    def accepts(self, vectors: np.ndarray) -> bool:
+        return self.plain.accepts(self._into @ self.field(vectors))
+
     def adjoint(self, vectors: np.ndarray) -> np.ndarray:
         forcing = self.plain.adjoint(transposed(self._out) @ self.field(vectors))
         return (transposed(self._into) @ forcing).reshape(vectors.shape)
@@ -105,6 +109,7 @@ class Search:
             return self._iterate()
         except (Stopped, ResumableError):
             self._save()
+            self._map.plain.stop()
             raise
 
     def _iterate(self) -> Triplets:
@@ -126,7 +131,7 @@ class Search:
             )
             if not open_.any():
                 modes = self.basis.inputs @ found.weights[:, : wanted + SPARE]
-                if self._map.checked(modes[:, :wanted])[1]:
+                if self._map.accepts(modes[:, :wanted]):
                     return found
                 self._begin(modes)
             elif self.sweeps >= self._analysis.most_sweeps:

@@ -5,17 +5,18 @@ import numpy as np
 from ..parallel.failure import together
 from ..parallel.stack import MPI
 from ..problem.analyses import Eigenmode, Response
-from ..problem.methods import PSE, Global, Method, OneWay
+from ..problem.methods import PSE, Global, Method, OneWay, TwoWay
 from ..solvers.base import Solution, Solver, Source, Task
 from ..solvers.global_lns import solve_global
 from ..solvers.march import solve_march
 from ..solvers.pse import solve_pse
 from ..solvers.resolution import dominant_wavenumber
+from ..solvers.two_way.response import solve_two_way
 from ..waves.eigenmodes import Modes
 from ..waves.inlet import inlet_wave
 from .local import local_problem
 
-SOLVERS: dict[type[Method], Solver] = {OneWay: solve_march, PSE: solve_pse, Global: solve_global}
+SOLVERS: dict[type[Method], Solver] = {OneWay: solve_march, PSE: solve_pse, TwoWay: solve_two_way, Global: solve_global}
 
 
 def respond(task: Task, analysis: Response) -> Solution:

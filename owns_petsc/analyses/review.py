@@ -11,7 +11,7 @@ from ..problem.analyses import is_forced
 from ..problem.boundaries import Wall
 from ..problem.case import Case
 from ..problem.errors import InputError
-from ..problem.methods import Global
+from ..problem.methods import Global, TwoWay
 from ..solvers.resolution import dominant_wavenumber
 
 FEWEST_A_WAVELENGTH, FEWEST_A_LAYER = 6, 3
@@ -76,7 +76,7 @@ def mean_warnings(case: Case) -> list[str]:
     for item in fields(case.mean):
         if isinstance(field := getattr(case.mean, item.name), DataField):
             found += field.warnings_for(case)
-    marching = not isinstance(case.method, Global) and len(x) > 1
+    marching = not isinstance(case.method, (Global, TwoWay)) and len(x) > 1
     reverse, steepest, mach, extremes = (0.0, 0.0), (0.0, 0.0), 0.0, []
     for i in np.unique(np.linspace(0, max(len(x) - 2, 0), 17).astype(int)):
         at = x[i : i + 2]

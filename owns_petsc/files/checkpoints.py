@@ -26,6 +26,10 @@ class Checkpoints:
     def __init__(self, folder: Path, identity: Mapping[str, Any]) -> None:
         self.folder, self._identity = folder, identity
 
+    def within(self, name: str) -> "Checkpoints":
+        """A set of files of its own, which goes when this one is discarded."""
+        return Checkpoints(self.folder / name, self._identity)
+
     def files(self) -> list[Path]:
         """Oldest first."""
         return sorted(self.folder.glob("[0-9]*.h5"))

@@ -17,6 +17,7 @@ FORMAT_VERSION = 1
 RECORDS = ("case", "parameters", "settings", "diagnostics", "timings", "versions")
 EAGER_BYTES = 2**28  # `load` reads the fields at once if all files together are smaller
 DERIVED = ("temperature", "density")
+ERRORS = ("one_way", "streamwise", "transverse")
 MEAN_FIELDS = ("density", "u", "pressure")
 
 
@@ -93,6 +94,12 @@ class Result:
             return -(density**2) * volume
         pressure, p = self.mean.part("pressure", place), self.response.part("p", index)
         return self.case["gamma"] * (pressure * volume + p / density)
+
+    @property
+    def errors(self) -> dict[str, float]:
+        """The relative errors that were measured or estimated, of those in `ERRORS`."""
+        found = ((name, self.diagnostics.get(f"error_{name}")) for name in ERRORS)
+        return {name: float(error) for name, error in found if error is not None}
 
     @property
     def axes(self) -> tuple[np.ndarray, ...]:

@@ -116,6 +116,11 @@ class MeanSampler:
         )
         return MeanSample((volume, u, v, w, p), eddy)
 
+    def values(self, x: np.ndarray) -> list[np.ndarray]:
+        """The volume, u and pressure alone, each of shape `(stations, points)`."""
+        centres = [at[None] for at in self._centres]
+        return [self._read(name, x[:, None], centres) for name in ("density", "u", "pressure")]
+
     def _differentiate(self, name: str, x: np.ndarray, along: _Probe | None) -> MeanField:
         field = _field(self._case, name)
         if not callable(field):

@@ -76,6 +76,7 @@ class Operator:
         diagonal = [(v, v, "") for v in section.variables]
         walls = [HELD] * any(line.isothermal.any() for line in section.lines)
         self._terms = sorted({*found, *diagonal, *walls})
+        self.diffuses = any("X" in term[2] for term in self._terms)  # along x
         self._lay_out()
 
     def stations(self, x: np.ndarray, parallel: bool = False) -> list[Station]:
@@ -165,7 +166,7 @@ class Operator:
         places, entry = np.unique(row * total + column, return_inverse=True)
         self.rows, self.columns = np.divmod(places, total)
         self._row_starts = np.searchsorted(self.rows, np.arange(self.size + 1))
-        self._levels = 3 if any("X" in term[2] for term in self._terms) else 1  # L, C and D
+        self._levels = 3 if self.diffuses else 1  # L, C and D
         shape = self._levels * len(places), len(self._terms) * section.count
         targets = entry + level.clip(0) * len(places)
         self._spread = sparse.csr_matrix((weight, (targets, source)), shape)
@@ -189,6 +190,16 @@ class Operator:
                 other = other[rows.row] + (rows.col - index[rows.row]) * stride
                 point, weight = point[rows.row], weight[rows.row] * rows.data
         return point, other, weight
+
+
+def characteristics_at(section: Section, x: np.ndarray) -> list[Characteristics]:
+    """Those of the stations at `x`, without the cost of their matrices."""
+    sampler, found = MeanSampler(section.case, section.lines, section.indices), []
+    for batch in np.array_split(x, -(-len(x) * section.count // 2**15)):
+        for volume, u, pressure in zip(*sampler.values(batch), strict=True):
+            u = u - creeping_speed(section, volume, u, pressure)
+            found.append(characteristics(section, volume, u, pressure))
+    return found
 
 
 def transposed(blocks: np.ndarray) -> np.ndarray:

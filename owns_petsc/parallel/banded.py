@@ -14,7 +14,7 @@ class BandedSolver:
         self, name: str, comm: MPI.Comm, size: int, rows: np.ndarray, columns: np.ndarray
     ) -> None:
         self.name, self.comm = name, comm
-        self._position = _narrow_order(size, rows, columns)
+        self._position = narrow_order(size, rows, columns)
         if self._position is not None:
             rows, columns = self._position[rows], self._position[columns]
         self._lower, self._upper = (rows - columns).max(), (columns - rows).max()
@@ -47,7 +47,7 @@ class BandedSolver:
         """There is nothing to release."""
 
 
-def _narrow_order(size: int, rows: np.ndarray, columns: np.ndarray) -> np.ndarray | None:
+def narrow_order(size: int, rows: np.ndarray, columns: np.ndarray) -> np.ndarray | None:
     """New positions for the unknowns, if the two ends are joined: the ring is folded in half."""
     if np.abs(rows - columns).max() < size / 2:
         return None

@@ -26,6 +26,7 @@ class Clock:
         self._walltime, self._every = walltime or inf, every
         self._began = self._asked = self._saved = time.monotonic()
         self._longest = self._cost = 0.0
+        self.owed = 0.0  # seconds that it should take to save large arrays that are unsaved
         self._signal = ""
         self.progressed = False  # the walltime waits for this, or a short one would never end
 
@@ -48,7 +49,8 @@ class Clock:
         """Raise `Stopped` after a signal, or if the next piece of work may not fit. Collective."""
         now = time.monotonic()
         self._longest, self._asked = max(self._longest, now - self._asked), now
-        reserve = 1.5 * self._longest + 2 * self._cost + min(0.02 * self._walltime, 60)
+        saving = max(self._cost, self.owed)
+        reserve = 1.5 * self._longest + 2 * saving + min(0.02 * self._walltime, 60)
         late = self.progressed and now - self._began + reserve > self._walltime
         reason = f"{self._signal} arrived" if self._signal else "the walltime is nearly used" * late
         if reason := max(comm.allgather(reason)):
@@ -58,12 +60,13 @@ class Clock:
         """Collective."""
         now, interval = time.monotonic(), self._every
         if interval is None:
-            interval = max(min(SHORTEST + (now - self._began) / 20, LONGEST), self._cost / SHARE)
+            usual = max(SHORTEST + (now - self._began) / 20, self.owed / SHARE)
+            interval = max(min(usual, LONGEST), self._cost / SHARE)
         return any(comm.allgather(now - self._saved >= interval))
 
     def saved(self, seconds: float = 0) -> None:
         """All work so far is on disk, which took this long."""
-        self._saved, self._cost = time.monotonic(), seconds
+        self._saved, self._cost, self.owed = time.monotonic(), seconds, 0.0
 
 
 def seconds_of(text: str) -> float:

@@ -45,8 +45,9 @@ def released(resource: Closable) -> Iterator[Closable]:
 
 def share(comm: MPI.Comm, failure: Exception | None) -> None:
     """Raise on every rank the failure of the lowest rank that has one. Collective."""
-    if comm.size > 1:
-        wait(comm.Ibarrier().Test)
+    if comm.size == 1 and failure is None:
+        return
+    wait(comm.Ibarrier().Test)
     first = next((error for error in comm.allgather(failure) if error is not None), None)
     if first is not None:
         raise failure if failure is not None and failure.args == first.args else first

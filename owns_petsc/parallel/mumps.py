@@ -52,6 +52,7 @@ class Tuning(NamedTuple):
     block: int = 1  # runs of this many unknowns have the same neighbours, and are ordered as one
     pivot_threshold: float = 0.01
     scaled: bool = True
+    columns: int | None = None  # right-hand sides that are solved for at once
 
     @property
     def options(self) -> dict[str, object]:
@@ -64,7 +65,7 @@ class Tuning(NamedTuple):
             "mat_mumps_icntl_15": -self.block if self.block > 1 else 0,
             "mat_mumps_icntl_20": 0,  # distributed right-hand sides crash with some MPI libraries
             "mat_mumps_cntl_1": self.pivot_threshold,
-        }
+        } | ({"mat_mumps_icntl_27": self.columns} if self.columns else {})
 
 
 PLAIN = Tuning()

@@ -20,6 +20,10 @@ class ResumableError(SolverError):
     """With more room or more sweeps, the same case could go on from its checkpoints."""
 
 
+class LostAccuracy(SolverError):
+    """Rounding has spoilt a solve. One in safer arithmetic may succeed."""
+
+
 class Stopped(RuntimeError):
     """A signal or the walltime ended the run; the same run again goes on. The status is 75."""
 

@@ -21,7 +21,8 @@ class Method:
     def __post_init__(self) -> None:
         if self.refine is not None:
             check_count(f"{type(self).__name__}: refine", self.refine)
-        check_choice(f"{type(self).__name__}: solver", self.solver, ("mumps", "banded"))
+        if self.solver is not type(self).solver:
+            check_choice(f"{type(self).__name__}: solver", self.solver, ("mumps", "banded"))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +30,47 @@ class Global(Method):
     """The linearised equations on the whole domain at once, by one sparse factorisation."""
 
     name: ClassVar[str] = "global"
+
+
+@dataclass(frozen=True, init=False)
+class TwoWay(Method):
+    """The whole response, as `Global` gives it, by exact elimination along x.
+
+    Between two stations lie `refine` elements of `order` nodes. Without an `order`, they are chosen
+    for each stretch so that the estimated relative error meets `tolerance`. `solver` is "banded"
+    or "mumps"; by default it is the quicker one that can serve the domain and the ranks.
+    """
+
+    name: ClassVar[str] = "two-way"
+    order: int | None = None
+    tolerance: float = 0.01
+    solver: str | None = None  # type: ignore[assignment]
+
+    def __init__(
+        self,
+        order: int | None = None,
+        tolerance: float = 0.01,
+        refine: int | None = None,
+        solver: str | None = None,
+    ) -> None:
+        """A dataclass would put the inherited settings first."""
+        vars(self).update(order=order, tolerance=tolerance, refine=refine, solver=solver)
+        self.__post_init__()
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.order is not None:
+            check_count("TwoWay: order", self.order, least=2)
+            if self.order > 10:
+                raise InputError(
+                    f"TwoWay: order is {self.order}; it must be 10 or less, so raise refine instead"
+                )
+        check_above("TwoWay: tolerance", self.tolerance)
+        if not 1e-6 <= self.tolerance < 1:
+            raise InputError(
+                f"TwoWay: tolerance is {self.tolerance:g}; it is a relative error, "
+                "and must be at least 1e-6 and below 1"
+            )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -134,5 +176,5 @@ class PSE(Method):
 
 
 METHODS: dict[str, type[Method]] = {
-    method.name: method for method in (OWNSP, OWNSR, OWNSO, PSE, ExactProjection, Global)
+    method.name: method for method in (OWNSP, OWNSR, OWNSO, PSE, ExactProjection, TwoWay, Global)
 }

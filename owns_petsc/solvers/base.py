@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from math import inf
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,6 +36,7 @@ class Room(NamedTuple):
 
     poles_at_once: int | None = None  # if not all of them
     kept_steps: int = 0  # whose factors are kept between sweeps
+    memory: float = inf  # the bytes that each rank may use
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ PROCESS = 0.13e9  # bytes of Python and its libraries
 FILL, WORK = {2: 0.97, 3: 0.72}, {2: 0.7, 3: 0.4}  # MUMPS over the count, by the box's dimension
 RING = {1: 1.45, 2: 2.3}  # more fill, because the recursion's two ends are joined
 USUAL_POLES, USUAL_ORDER = 14, 9
+MOST_FACTORS = 400  # each of MUMPS's takes communicators, of which MPICH has 2,048
 
 
 class Cost(NamedTuple):

@@ -11,12 +11,14 @@ import numpy as np
 from ..operators.section import Section
 from ..parallel.linear import total
 from ..parallel.transfer import Transfer
-from ..problem.methods import Global
+from ..problem.methods import Global, TwoWay
 from .base import Solution, Task
 from .course import Course
 from .global_lns import GlobalSolver
 from .legs import Baton
 from .march import SIGNS, March
+from .splines import spline_matrix
+from .two_way.linear_map import TwoWayMap
 
 
 class LinearMap(Protocol):
@@ -31,6 +33,9 @@ class LinearMap(Protocol):
     def checked(self, forcing: np.ndarray) -> tuple[np.ndarray, bool]:
         """`apply` under the guard, and whether the map was left as it was."""
 
+    def accepts(self, modes: np.ndarray) -> bool:
+        """Whether the map is good enough for these forcings. If not, it has changed itself."""
+
     def repairs(self) -> np.ndarray:
         """How the guard has changed the map, for `restore`."""
 
@@ -39,10 +44,18 @@ class LinearMap(Protocol):
     def record(self) -> None:
         """Put what the guard saw last in the solution."""
 
+    def stop(self) -> None:
+        """The run is stopping: checkpoint any work of the map's own."""
+
     def close(self) -> None: ...
 
 
-def linear_map(task: Task, wavenumber: float, direction: str) -> LinearMap:
+def linear_map(
+    task: Task, wavenumber: float, direction: str, root: np.ndarray | None = None
+) -> LinearMap:
+    """The length of `root @ response` is its norm, for a method that estimates its own error."""
+    if isinstance(task.case.method, TwoWay):
+        return TwoWayMap(task, wavenumber, root)
     if isinstance(task.case.method, Global):
         return GlobalMap(task, wavenumber)
     return MarchMap(task, wavenumber, direction)
@@ -52,13 +65,9 @@ def _transfers(
     task: Task, section: Section, forced: np.ndarray, observed: list[int]
 ) -> tuple[Transfer, Transfer]:
     """For the forcing at the positions `forced`, and the response at the stations `observed`."""
-    from scipy.interpolate import make_interp_spline
-
     x = task.case.domain.x
-    identity = np.eye(len(x))
-    spline = make_interp_spline(x, identity, k=min(3, len(x) - 1))(forced).reshape(-1, len(x))
     shares = task.group.comm, section.physical_size, section.physical_points
-    return Transfer(*shares, spline), Transfer(*shares, identity[observed])
+    return Transfer(*shares, spline_matrix(x, forced)), Transfer(*shares, np.eye(len(x))[observed])
 
 
 def _padded(section: Section, samples: np.ndarray) -> np.ndarray:
@@ -94,6 +103,12 @@ class GlobalMap:
     def checked(self, forcing: np.ndarray) -> tuple[np.ndarray, bool]:
         return self.apply(forcing), True
 
+    def accepts(self, modes: np.ndarray) -> bool:
+        return True
+
+    def stop(self) -> None:
+        """MUMPS's factors cannot be saved."""
+
     def repairs(self) -> np.ndarray:
         return np.zeros((1, 1), int)
 
@@ -125,6 +140,12 @@ class MarchMap:
     def checked(self, forcing: np.ndarray) -> tuple[np.ndarray, bool]:
         responses, changes = zip(*(s.apply(forcing, True) for s in self._sweeps), strict=True)
         return np.sum(responses, axis=0), not any(changes)
+
+    def accepts(self, modes: np.ndarray) -> bool:
+        return self.checked(modes)[1]
+
+    def stop(self) -> None:
+        """Its factors are quickly made again."""
 
     def repairs(self) -> np.ndarray:
         return total(self._task.group.pipeline, np.array([s.course.rungs() for s in self._sweeps]))

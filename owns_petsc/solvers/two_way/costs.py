@@ -1,0 +1,109 @@
+"""A model of the two-way march's memory and time, before any matrix exists."""
+
+from functools import lru_cache
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from ...operators.section import Section
+from ...operators.station import characteristics_at
+from ...parallel.memory import GB
+from ...problem.analyses import Resolvent
+from ...problem.case import Case
+from ..base import Task
+from ..costs import MOST_FACTORS, PROCESS, box_cost
+from .element_solvers import ARITHMETICS, Arithmetic
+from .mesh import Mesh
+from .sponges import SUBSONIC
+
+SINGLE_ROUNDING = 1e-4  # single precision is not tried where a solve must be better than this
+RESPONSE_SHARE = 0.4  # of a rank's memory, up to which a response keeps factors; it reuses few
+
+
+class Footprint(NamedTuple):
+    """Bytes, and real floating-point operations in units of double precision."""
+
+    shared: float  # the dense matrices and the stations, of which each rank holds a share
+    each: float  # what every rank needs beside that
+    factors: float  # of the largest element, shared by a team
+    factoring: float  # of all elements, which every team of a half does
+    columns: float  # for the dense matrices, which the ranks share
+    solving: float  # one column, with the factors at hand
+
+    def needed(self, ranks: int, team: int) -> float:
+        """On a rank that keeps no factors."""
+        return PROCESS + self.shared / ranks + self.each + self.factors / team
+
+
+def first_arithmetic(case: Case, team: int, rounding: float = 1) -> int:
+    """The quickest of the `ARITHMETICS` that serves this case, on teams of this many ranks."""
+    if case.method.solver == "mumps" or team > 1 or len(case.domain.directions) > 1:
+        return len(ARITHMETICS) - 1
+    return 0 if rounding >= SINGLE_ROUNDING else 1
+
+
+@lru_cache(1)
+def _upstream_counts(section: Section) -> tuple[np.ndarray, list[int]]:
+    x = np.linspace(section.case.domain.x[0], section.case.domain.x[-1], 9)
+    return x, [np.count_nonzero(c.speeds < 0) for c in characteristics_at(section, x)]
+
+
+def footprint(section: Section, mesh: Mesh, arithmetic: Arithmetic) -> Footprint:
+    width, item = len(section.variables), np.dtype(arithmetic.dtype).itemsize
+    size, orders = section.size * width, mesh.element_orders
+    up = np.interp(mesh.faces[1:], *_upstream_counts(section))
+    table = {int(k): _element(section, int(k), arithmetic) for k in {*orders, orders.max() + 1}}
+    _, factoring, solving = np.transpose([table[k] for k in orders])
+    dense = up * (2 * size)  # the entries of R, O1 X, H and Z
+    entries = (150 + 300 * len(section.lines)) * (3 if section.case.gas.streamwise_diffusion else 1)
+    stations = orders.sum() * size * entries * 0.6 + 16 * width * size * len(orders)
+    vectors = 16 * size * len(orders) * 4 * (6 + orders.mean())
+    work = item * (4 * up.max() ** 2 + min(3 * up.max() * size * orders.max(), 6 * 2**22))
+    ends = 1 + 2 * SUBSONIC.elements / len(orders)
+    columns = 2 * up * solving + (8 * size + 11 * up) * up**2 * item / 16
+    return Footprint(
+        item * dense.sum() + stations,
+        vectors + work,
+        table[orders.max() + 1][0],
+        ends * factoring.sum(),
+        ends * columns.sum(),
+        # A few columns are bound by memory, not by arithmetic.
+        3 * (solving + dense * item / 2).sum(),
+    )
+
+
+def _element(section: Section, order: int, arithmetic: Arithmetic) -> tuple[float, float, float]:
+    """The bytes of an element's factors, and the operations to make them and to solve a column."""
+    block, item = order * len(section.variables), np.dtype(arithmetic.dtype).itemsize
+    if arithmetic.solver == "banded":
+        entries = section.size * block * (6 * block + 4 * len(section.variables))
+        return item * entries, section.size * (4e5 + 20 * block**3) * item / 8, entries * item / 2
+    cost = box_cost(section.shape, (2,) * len(section.shape), block)
+    return cost.memory, cost.seconds(1), 0.8 * cost.memory
+
+
+def fits(task: Task, section: Section, mesh: Mesh, arithmetic: Arithmetic) -> bool:
+    needed = footprint(section, mesh, arithmetic).needed(task.group.comm.size, task.group.team.size)
+    return needed <= task.room.memory
+
+
+def factors_that_fit(task: Task, section: Section, mesh: Mesh, arithmetic: Arithmetic) -> int:
+    """The elements whose factors a team keeps."""
+    sizes = task.group.comm.size, task.group.team.size
+    return kept_elements(section, mesh, arithmetic, *sizes, task.room.memory)[0]
+
+
+def kept_elements(
+    section: Section, mesh: Mesh, arithmetic: Arithmetic, ranks: int, team: int, memory: float
+) -> tuple[int, float]:
+    """How many elements' factors a team keeps, and the bytes of those on each of its ranks."""
+    analysis, needed = section.case.analysis, footprint(section, mesh, arithmetic).needed(ranks, team)
+    spare = RESPONSE_SHARE * memory - needed
+    if isinstance(analysis, Resolvent):
+        spare = (0.9 * memory - needed) / 2 if analysis.cache is None else analysis.cache * GB
+    orders = mesh.element_orders
+    size = np.mean([_element(section, int(k), arithmetic)[0] for k in orders]) / team
+    most = MOST_FACTORS // 2 if arithmetic.solver == "mumps" else inf
+    count = int(min(max(spare, 0) / size, -(-len(orders) * team // ranks), most))
+    return (len(orders) if count * ranks >= len(orders) * team else count), float(count * size)

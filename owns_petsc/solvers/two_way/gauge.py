@@ -1,0 +1,79 @@
+"""The response at the user's stations, and the norms in which its error is measured."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...files.comparison import trapezoid_weights
+from ...operators.section import Section
+from ...operators.station import characteristics_at
+from ...parallel.columns import summed
+from ...parallel.linear import total
+from ...parallel.stack import MPI
+from ...parallel.transfer import share_of
+from ...problem.fields import P
+
+FAINT = 1e-3  # a pressure below this share of the energy's norm need not be right to a share of it
+
+
+class Gauge:
+    """A *field* is `(this rank's share of the physical points, stations, variables, columns)`.
+
+    An error is the larger of those in the energy and in the pressure. For resolvent modes it is
+    that in their own norm, the length of `root @ field`. Every method is collective on `comm`.
+    """
+
+    def __init__(self, section: Section, comm: MPI.Comm, root: np.ndarray | None = None) -> None:
+        self._comm, self._shape = comm, (section.size, len(section.variables))
+        self.share = share_of(section.physical_size, comm.rank, comm.size)
+        self._points, x = np.flatnonzero(section.physical)[self.share], section.case.domain.x
+        found = characteristics_at(section, x)
+        self._inverse = np.stack([c.inverse[self._points] for c in found], axis=1)
+        self._modes = root is not None
+        self._roots: Sequence[np.ndarray]
+        if root is None:
+            volumes = np.outer(section.quadrature().ravel()[self.share], trapezoid_weights(x))
+            energy = np.stack([c.transform[self._points] for c in found], axis=1)
+            pressure = np.equal([section.variables], P)
+            self._roots = [np.sqrt(volumes)[..., None, None] * m for m in (energy, pressure)]
+        else:
+            self._roots = [root]
+
+    def field(self, stations: np.ndarray) -> np.ndarray:
+        """From the characteristics of the faces at the stations."""
+        values = stations.reshape(len(stations), *self._shape, -1)[:, self._points]
+        return real_product(self._inverse, values.swapaxes(0, 1))
+
+    def stations(self, field: np.ndarray) -> np.ndarray:
+        """The transpose of `field`."""
+        values = np.zeros((field.shape[1], *self._shape, field.shape[-1]), complex)
+        values[:, self._points] = real_product(self._inverse.swapaxes(2, 3), field).swapaxes(0, 1)
+        return summed(self._comm, values).reshape(len(values), -1, field.shape[-1])
+
+    def rounding(self, error: np.ndarray, field: np.ndarray) -> float:
+        """The largest relative size of an `error` of the columns of `field`, in the first norm."""
+        with np.errstate(all="ignore"):
+            wrong, size = (self._squares(real_product(self._roots[0], f)) for f in (error, field))
+            return float(np.sqrt(np.where(wrong == 0, 0, wrong / size)).max())
+
+    def errors(self, error: np.ndarray, field: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The relative error of each column, and the gradient of its square by the field."""
+        squares, gradient, floor = [], np.zeros_like(error), 1e-300
+        for root in self._roots:
+            wrong, right = real_product(root, error), real_product(root, field)
+            size = self._squares(right) + floor
+            if self._modes:  # a mode's error along a stronger mode changes neither of them
+                overlaps = total(self._comm, np.tensordot(right.conj(), wrong, [(0, 1, 2)] * 2))
+                wrong = wrong - right @ (np.triu(overlaps, 1) / size[:, None])
+            squares.append(self._squares(wrong) / size)
+            gradient += real_product(root.swapaxes(2, 3), wrong) / size
+            floor = FAINT**2 * size + 1e-300
+        return np.sqrt(np.max(squares, axis=0)), gradient
+
+    def _squares(self, field: np.ndarray) -> np.ndarray:
+        return total(self._comm, (field.real**2 + field.imag**2).sum(axis=(0, 1, 2)))
+
+
+def real_product(blocks: np.ndarray, field: np.ndarray) -> np.ndarray:
+    """`blocks @ field` for real blocks, without making them complex."""
+    return (blocks @ np.ascontiguousarray(field, complex).view(float)).view(complex)

@@ -1,0 +1,168 @@
+"""The elements on one side of the meeting face: their matrices, factors and elimination."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ...operators.station import Operator
+from ...parallel.columns import SharedColumns
+from ...parallel.failure import together
+from ...parallel.stack import MPI
+from ...problem.errors import LostAccuracy, Stopped
+from ..base import Task
+from .chain import Chain, Factored, Scattering, eliminate
+from .element_solvers import Arithmetic, Factorer, refined_solve
+from .elements import Element, Face, Pattern, Span
+from .saving import SavedChain
+
+BATCH_POINTS = 4000  # stations are built several at a time, up to this many points in all
+
+
+class Assembler:
+    """Makes the elements of a cross-section."""
+
+    def __init__(self, operator: Operator) -> None:
+        self.operator = operator
+        self._patterns: dict[int, Pattern] = {}
+
+    def elements(self, places: Sequence[tuple[Span, tuple[Face, Face]]]) -> Iterator[Element]:
+        """One for each span, between its left and right faces."""
+        nodes = max((len(span.x) for span, _ in places), default=1)
+        count = max(1, BATCH_POINTS // (nodes * self.operator.section.size))
+        for batch in (places[first : first + count] for first in range(0, len(places), count)):
+            x, which = np.unique(np.concatenate([s.x for s, _ in batch]), return_inverse=True)
+            built = self.operator.stations(x)
+            stations = (built[i] for i in which)
+            for span, faces in batch:
+                if (order := len(span.x)) not in self._patterns:
+                    self._patterns[order] = Pattern(self.operator, order)
+                yield Element(span, [next(stations) for _ in span.x], faces, self._patterns[order])
+
+
+class Half:
+    """The left half, or the `mirrored` right one. Every method is collective on `comm`.
+
+    `spans` and `faces` run inward. The teams of `comm` take turns to own an element. Its owner
+    keeps the factors if it is among `kept`, and otherwise makes them again for each solve.
+    """
+
+    chain: Chain
+
+    def __init__(
+        self,
+        task: Task,
+        comm: MPI.Comm,
+        assembler: Assembler,
+        arithmetic: Arithmetic,
+        mirrored: bool,
+        spans: Sequence[Span],
+        faces: list[Face],
+    ) -> None:
+        self._task, self.comm, self._assembler, self.mirrored = task, comm, assembler, mirrored
+        self._spans, self.faces, self._dtype = spans, faces, arithmetic.dtype
+        team = task.group.team
+        self.factorer = Factorer(arithmetic, team, len(assembler.operator.section.lines) == 1)
+        self.owned = range(comm.rank // team.size, len(spans), comm.size // team.size)
+        self.kept: Sequence[int] = self.owned
+        self._elements: dict[int, Element] = {}
+        self._factors: dict[int, Factored] = {}
+
+    def leads(self, n: int) -> bool:
+        return n in self.owned and self._task.group.team.rank == 0
+
+    def assemble(self, numbers: Sequence[int], spans: Sequence[Span]) -> Iterator[Element]:
+        """The elements that these `spans` make between the half's faces."""
+        way = -1 if self.mirrored else 1
+        places = [(spans[n], tuple(self.faces[n : n + 2][::way])) for n in numbers]
+        return self._timed(self._assembler.elements(places))  # type: ignore[arg-type]
+
+    def element(self, n: int) -> Element:
+        """One that this team owns."""
+        if n not in self._elements:
+            missing = [m for m in self.owned if m not in self._elements]
+            self._elements |= zip(missing, self.assemble(missing, self._spans), strict=True)
+        return self._elements[n]
+
+    def factored(self, n: int) -> Factored | None:
+        """Collective on the team; None if the element is another team's."""
+        if n not in self.owned:
+            return None
+        return self._factors.get(n) or self._factor(self.element(n), n)
+
+    def eliminate(self, sponge: Sequence[Span], saved: SavedChain) -> None:
+        """Eliminate the `sponge` and then the elements, from where a checkpoint has left off."""
+        task, face, total = self._task, self.faces[0], len(sponge) + len(self._spans)
+        done, reflection, steps = saved.restore(self.comm, self.faces, self._dtype)
+        self.chain = chain = Chain(self.comm, self, self.faces, reflection)
+        chain.steps = steps
+        outside = self._assembler.elements([(span, (face, face)) for span in sponge[done:]])
+        inside = self.assemble(range(len(steps), len(self._spans)), self._spans)
+        for position in range(done + len(steps), total):
+            if (n := position - len(sponge)) < 0:
+                with task.timer("assembly"), together(self.comm):
+                    element = next(outside)
+                chain.sponge = self._absorb(element, chain.sponge)
+            else:
+                with together(self.comm):
+                    element = next(inside)
+                    factored = self._factor(element, n)
+                if n in self.owned:
+                    self._elements[n] = element
+                with task.timer("factorisation"):
+                    faces = self.faces[n], self.faces[n + 1]
+                    steps.append(eliminate(self.comm, factored, faces, chain.reflection(n)))
+            task.clock.progressed = True
+            saved.record(chain, min(position + 1, len(sponge)))
+            task.progress.advance("elimination", position + 1, total)
+            task.clock.check(self.comm)
+
+    def _absorb(self, element: Element, reflection: SharedColumns) -> SharedColumns:
+        """Eliminate an element of the sponge. No later residual sees it, so it is checked here."""
+        with together(self.comm):
+            factored = self._factor(element, None)
+        with self._task.timer("factorisation"):
+            step = eliminate(self.comm, factored, element.faces, reflection)
+            if self.factorer.arithmetic.solver == "banded":
+                self._check(element, factored, reflection, step)
+        return step.reflection
+
+    def _check(
+        self, element: Element, factored: Factored, reflection: SharedColumns, step: Scattering
+    ) -> None:
+        face = element.faces[0]
+        given, expected = np.zeros((2, 2, face.speeds.size, 1), self._dtype)
+        given[1, face.up, 0] = np.exp(1j * np.arange(len(face.up)) ** 2)
+        expected[0, face.up] = step.z.dot(given[1, face.up])
+        given[0, face.down] = reflection.dot(expected[0, face.up])
+        expected[1, face.down] = step.reflection.dot(given[1, face.up])
+        with together(self.comm):
+            entering, leaving = map(np.array, factored.coupling)
+            rhs = (entering @ given.reshape(2, *face.speeds.shape, 1)).sum(axis=0)
+            matrix = element.matrix().T if self.mirrored else element.matrix()
+            found = (leaving @ refined_solve(matrix, factored.solver, rhs, False)).reshape(2, -1, 1)
+            found[0, face.down] = found[1, face.up] = 0
+            if not np.linalg.norm(found - expected) <= 1e-3 * np.linalg.norm([given, expected]):
+                raise LostAccuracy("the elimination of a sponge is not accurate")
+
+    def _factor(self, element: Element, n: int | None) -> Factored:
+        with self._task.timer("factorisation"):
+            coupling = element.coupling(self._dtype)
+            solver = self.factorer.factor(element, self.mirrored, keep=n in self.kept)
+        factored = Factored(solver, coupling.mirrored() if self.mirrored else coupling)
+        if n is not None and n in self.kept:
+            self._factors[n] = factored
+        return factored
+
+    def _timed(self, elements: Iterator[Element]) -> Iterator[Element]:
+        while True:
+            with self._task.timer("assembly"):
+                element = next(elements, None)
+            if element is None:
+                return
+            yield element
+
+    def close(self) -> None:
+        self.factorer.close()
+        for factored in self._factors.values():
+            factored.solver.close()
+        self._factors.clear()

@@ -1,0 +1,105 @@
+"""The response to forcings and an inlet, by the two-way march."""
+
+from functools import partial
+
+import numpy as np
+
+from ...parallel.failure import released, together
+from ...parallel.linear import total
+from ...problem.pieces import Piece
+from ..base import Solution, Source, Task
+from .solver import Trial, TwoWaySolver
+from .system import Sampler, System
+
+PROBES = 4  # with more forcings, errors are measured on this many random mixtures of them
+BATCH_VALUES = 2**25  # of the forcings that are held at once
+
+
+def solve_two_way(task: Task, source: Source) -> Solution:
+    """The whole response, whichever way it travels. Collective."""
+    with released(TwoWaySolver(task, source.wavenumber)) as solver:
+        responder = _Responder(task, solver, source)
+        while (field := solver.attempt(responder.probe)) is None:
+            pass
+        if responder.mixtures is not None:
+            field = solver.attempt(responder.every_column)
+    start = solver.gauge.share.start
+    solver.solution.pieces += [Piece(i, start, v) for i, v in enumerate(field.swapaxes(0, 1))]
+    return solver.solution
+
+
+class _Responder:
+    def __init__(self, task: Task, solver: TwoWaySolver, source: Source) -> None:
+        self._task, self._solver, self._source = task, solver, source
+        self.mixtures = self._mixtures() if source.columns > PROBES else None
+
+    def probe(self, system: System) -> np.ndarray | None:
+        """The response to the forcings or their mixtures; None if it calls for other elements."""
+        mixtures = self.mixtures
+        inlets = np.ones(self._source.columns) if mixtures is None else mixtures.sum(axis=0)
+        trial = self._solve(system, self._source, mixtures, inlets)
+        trial = trial._replace(faces=trial.faces + self._solver.correction(system, trial))
+        return None if self._solver.refine(system, trial) else self._field(system, trial)
+
+    def every_column(self, system: System) -> np.ndarray:
+        """The residual of each batch is checked on one mixture of its columns."""
+        nodes = system.mesh.element_orders.sum() / min(self._task.group.pipeline.size, 2)
+        size = max(8, int(BATCH_VALUES / (nodes * system.faces[0].speeds.size)))
+        fields = []
+        for first in range(0, self._source.columns, size):
+            batch = self._source.batch(slice(first, first + size))
+            trial = self._solve(system, batch, None, np.ones(batch.columns))
+            peaks = np.abs(trial.faces).max(axis=(0, 1))
+            mix = np.exp(1j * np.arange(len(peaks)) ** 2) / np.where(peaks > 0, peaks, 1)
+            loads = {e: load @ mix[:, None] for e, load in (trial.loads or {}).items()}
+            mixed = Trial(None, loads, trial.source @ mix[:, None], trial.faces @ mix[:, None])
+            self._solver.correction(system, mixed)
+            fields.append(self._field(system, trial))
+        return np.concatenate(fields, axis=-1)
+
+    def _solve(
+        self, system: System, source: Source, mixtures: np.ndarray | None, inlets: np.ndarray
+    ) -> Trial:
+        """An inlet is a jump in the state across the face where its wave enters."""
+        jump = np.zeros((len(system.faces), system.faces[0].speeds.size, len(inlets)), complex)
+        if source.inlet is not None:
+            end, sign = (-1, -1) if source.direction == "upstream" else (0, 1)
+            face = system.faces[end]
+            waves = (face.transform @ source.inlet).reshape(-1, 1) * inlets
+            jump[end] = sign * np.sign(face.speeds).reshape(-1, 1) * waves
+        sampler: Sampler | None = None
+        if source.forcings:
+            sampler = partial(self._sample, source, mixtures)
+        loads = None if sampler is None else system.sample(sampler, system.led)
+        return Trial(sampler, loads, jump, system.solve(jump, loads))
+
+    def _field(self, system: System, trial: Trial) -> np.ndarray:
+        """On the inlet's face, the waves that leave were solved for as the sponge sees them."""
+        stations = trial.faces[system.mesh.stations]
+        for end, leaving in (0, system.faces[0].up), (-1, system.faces[-1].down):
+            stations[end, leaving] -= trial.source[end, leaving]
+        return self._solver.gauge.field(stations)
+
+    def _sample(self, source: Source, mixtures: np.ndarray | None, x: np.ndarray) -> np.ndarray:
+        section, columns = self._solver.section, source.columns if mixtures is None else PROBES
+        found = np.empty((len(x), section.size, len(section.variables), columns), complex)
+        size = max(1, 2**22 // (section.size * len(section.variables) * source.columns))
+        with self._task.timer("assembly"), together(self._task.group.comm):
+            for part in (slice(first, first + size) for first in range(0, len(x), size)):
+                values = source.forcing(section, x[part])
+                found[part] = values if mixtures is None else np.tensordot(values, mixtures, 1)
+        return found
+
+    def _mixtures(self) -> np.ndarray:
+        """Random weights, with which each forcing counts alike."""
+        comm, squares = self._task.group.comm, np.zeros(self._source.columns)
+        with self._task.timer("assembly"), together(comm):
+            mine = self._task.case.domain.x[comm.rank :: comm.size]
+            for x in np.array_split(mine, len(mine) // 8 + 1) if len(mine) else ():
+                values = self._source.forcing(self._solver.section, x)
+                squares += (np.abs(values) ** 2).sum(axis=(0, 1, 2))
+        sizes = np.sqrt(total(comm, squares))
+        sizes = np.where(sizes > 0, sizes, sizes.max() or 1)
+        return np.exp(2j * np.pi * np.random.default_rng(0).random((len(sizes), PROBES))) / (
+            sizes[:, None]
+        )

@@ -1,0 +1,106 @@
+"""The checkpoints of a two-way march: its choice of elements, and what it has eliminated."""
+
+import hashlib
+from dataclasses import replace
+
+import numpy as np
+
+from ...files.checkpoints import read_arrays
+from ...parallel.columns import SharedColumns, own_columns
+from ...parallel.failure import together
+from ...parallel.stack import MPI
+from ...problem.pieces import Rows
+from ..base import Task
+from ..journal import save, saved_arrays
+from .chain import Chain, Scattering
+from .elements import Face
+
+STATE = "two-way state"
+WRITING = 3e8  # bytes a second that a disk is taken to manage
+
+
+def saved_state(task: Task) -> np.ndarray | None:
+    """The integers that the last checkpoint was made with. Collective on the group."""
+    if (path := saved_arrays(task).get(STATE)) is None:
+        return None
+    with together(task.group.comm):
+        state = read_arrays(path, [STATE])[STATE]
+    return state
+
+
+class SavedChain:
+    """The dense matrices of the chain from one `side`, in the discretisation that `state` names.
+
+    They lie in a folder of their own, because a resolvent's checkpoint replaces all those beside
+    it. A matrix is stored transposed, so that any number of ranks can share its columns out again.
+    Making one is collective on the group, and its methods are on the chain's ranks.
+    """
+
+    def __init__(self, task: Task, state: np.ndarray, side: str) -> None:
+        self._outer, self._state, self._task = task, state, task
+        if task.checkpoints is not None:
+            name = f"{side}_{hashlib.sha256(state.astype('<i8').tobytes()).hexdigest()[:12]}"
+            self._task = replace(task, checkpoints=task.checkpoints.within(name))
+        self._files = saved_arrays(self._task)
+        self._sponge = max(
+            (int(name.split()[1]) for name in self._files if name.startswith("sponge")), default=0
+        )
+        self.steps = next(n for n in range(len(self._files) + 1) if f"h {n}" not in self._files)
+        self.resumed = bool(self._files)
+        self._pending: tuple[Chain, int] | None = None
+
+    def restore(
+        self, comm: MPI.Comm, faces: list[Face], dtype: type
+    ) -> tuple[int, SharedColumns, list[Scattering]]:
+        """The elements of the sponge that are done, their reflection, and the later steps."""
+
+        def read(name: str, face: Face) -> SharedColumns:
+            own = own_columns(comm, len(face.up))
+            values = read_arrays(self._files[name], [name], own)[name]
+            return SharedColumns(comm, len(face.up), own, np.ascontiguousarray(values.T))
+
+        face, own = faces[0], own_columns(comm, len(faces[0].up))
+        nothing = np.zeros((len(face.down), own.stop - own.start), dtype)
+        with self._task.timer("output"), together(comm):
+            sponge = SharedColumns(comm, len(face.up), own, nothing)
+            if self._sponge:
+                sponge = read(f"sponge {self._sponge}", face)
+            steps = [
+                Scattering(
+                    *(
+                        read(f"{name} {n}", faces[n + (name in ("z", "reflection"))])
+                        for name in Scattering._fields
+                    )
+                )
+                for n in range(min(self.steps, len(faces) - 1))
+            ]
+        return self._sponge, sponge, steps
+
+    def record(self, chain: Chain, sponge: int) -> None:
+        """The chain has grown, and has this many elements of its sponge."""
+        if self._task.checkpoints is None:
+            return
+        self._pending = chain, sponge
+        latest = chain.steps[-1] if chain.steps else [chain.sponge]
+        self._task.clock.owed += sum(m.values.itemsize * len(m.values) * m.width for m in latest) / (
+            WRITING
+        )
+        if self._task.clock.saving_due(chain.comm):
+            self.flush()
+
+    def flush(self) -> None:
+        if self._pending is None:
+            return
+        chain, sponge = self._pending
+        matrices = {f"sponge {sponge}": chain.sponge} if sponge > self._sponge else {}
+        for n, step in enumerate(chain.steps[self.steps :], self.steps):
+            matrices |= {f"{name} {n}": matrix for name, matrix in step._asdict().items()}
+        first = chain.comm.rank == 0
+        parts = (
+            Rows(name, matrix.values.T, matrix.own.start, matrix.width)
+            for name, matrix in matrices.items()
+            if first or matrix.width
+        )
+        state = [Rows(STATE, self._state, 0, len(self._state))] * first
+        if save(self._outer, chain.comm, state) and save(self._task, chain.comm, parts):
+            self._pending, self._sponge, self.steps = None, sponge, len(chain.steps)

@@ -1,0 +1,248 @@
+"""The equations of all elements, eliminated from both ends towards one face.
+
+With two teams or more, each end has its own ranks and they meet near the middle. One team meets at
+the last station, where only the sponge comes from the right. A *source* or a solution is the
+characteristics of every face, `(faces, points * variables, columns)`, whole on every rank.
+"""
+
+from collections.abc import Callable, Container, Iterator, Sequence
+from contextlib import contextmanager
+from typing import NamedTuple
+
+import numpy as np
+
+from ...operators.station import characteristics_at
+from ...parallel.columns import SharedColumns, summed
+from ...parallel.failure import share, together
+from ...parallel.stack import MPI
+from ...problem.errors import EXPECTED, Stopped
+from ..base import Task
+from .chain import States, inverse
+from .costs import factors_that_fit
+from .element_solvers import Arithmetic, refined_solve
+from .elements import Face
+from .half import Assembler, Half
+from .mesh import Mesh
+from .saving import SavedChain
+from .sponges import sponge
+
+# The forcing at some x, as (positions, points, variables, columns). Collective on the group.
+Sampler = Callable[[np.ndarray], np.ndarray]
+
+
+class Solved(NamedTuple):
+    faces: np.ndarray
+    states: States
+
+
+class System:
+    """Every method is collective on the task's group. `state` names it in checkpoints."""
+
+    def __init__(
+        self,
+        task: Task,
+        assembler: Assembler,
+        mesh: Mesh,
+        arithmetic: Arithmetic,
+        state: np.ndarray,
+    ) -> None:
+        self._task, self.mesh, self.arithmetic = task, mesh, arithmetic
+        group, self._section = task.group, assembler.operator.section
+        with task.timer("assembly"), together(group.comm):
+            self.faces = [Face(c) for c in characteristics_at(self._section, mesh.faces)]
+        self._spans, self._saved = mesh.spans(), [SavedChain(task, state, s) for s in SIDES]
+        self.resumed = any(saved.resumed for saved in self._saved)
+        teams, count = group.pipeline.size, len(self._spans)
+        left = (teams + 1) // 2
+        work = np.cumsum(mesh.element_orders**2)
+        middle = int(np.searchsorted(work, work[-1] * left / teams, side="right"))
+        self._middle = min(max(middle, self._saved[0].steps), count - self._saved[1].steps)
+        right = group.pipeline.rank >= left
+        self._comm = group.comm.Split(int(right), group.comm.rank)
+        self._halves: list[Half] = []
+        for mirrored in (False, True) if teams == 1 else (right,):
+            way, length = (-1, count - self._middle) if mirrored else (1, self._middle)
+            parts = self._spans[::way][:length], self.faces[::way][: length + 1]
+            half = Half(task, self._comm, assembler, arithmetic, mirrored, *parts)
+            self._halves.append(half)
+            half.kept = half.owned[: factors_that_fit(task, self._section, mesh, arithmetic)]
+        self.led = sorted(
+            self._number(half, n) for half in self._halves for n in half.owned if half.leads(n)
+        )
+
+    def factor(self) -> None:
+        task, comm = self._task, self._task.group.comm
+        with self._apart():
+            for half in self._halves:
+                end = -half.mirrored
+                spans = sponge(self._spans[end], end, self.mesh.x[end], half.faces[0], task.omega)
+                half.eliminate(spans, self._saved[half.mirrored])
+        face = self.faces[self._middle]
+        nothing = np.zeros((len(face.down), 0), self.arithmetic.dtype)
+        self._reflections = [SharedColumns(comm, len(face.up), slice(0, 0), nothing)] * 2
+        for half in self._halves:
+            last = half.chain.reflection(len(half.chain.steps))
+            self._reflections[half.mirrored] = last._replace(comm=comm)
+        # From the right b = T a + d, where T is the transpose of that chain's reflection.
+        with task.timer("factorisation"):
+            left, right = self._reflections
+            loop = np.zeros((len(face.up), left.values.shape[1]), nothing.dtype)
+            for rows, part in right.shares():
+                loop[rows] = part.T @ left.values
+            loop = left._replace(values=loop).whole()
+            self._joint = inverse(np.eye(len(loop), dtype=loop.dtype) - loop)
+
+    def sample(self, sampler: Sampler, elements: Sequence[int], more: int = 0) -> States:
+        """The forcing of some `elements` that this rank leads, each with `more` nodes."""
+        spans = self.mesh.spans(more) if more else self._spans
+        nodes = [spans[e].x for e in elements]
+        values = sampler(np.concatenate([np.zeros(0), *nodes]))
+        parts = np.split(values, np.cumsum([len(x) for x in nodes], dtype=int)[:-1])
+        return {
+            e: part.swapaxes(0, 1).reshape(values.shape[1], -1, values.shape[-1])
+            for e, part in zip(elements, parts, strict=False)
+        }
+
+    def solve(self, source: np.ndarray, loads: States | None = None) -> np.ndarray:
+        """The characteristics of every face, for a `source` and the forcing of the elements."""
+        faces, states = self._solve(source, loads, False)
+        # What does not move at the first station has the inside's value there, not the sponge's.
+        still, values = self._still(), np.zeros(faces.shape[1:], faces.dtype)
+        if 0 in states:
+            values = (self._first_trace() @ states[0]).reshape(values.shape)
+        faces[0, still] = summed(self._task.group.comm, values.astype(faces.dtype))[still]
+        return faces
+
+    def solve_transposed(self, source: np.ndarray) -> Solved:
+        """The transpose of `solve`: what is owed to the faces' sources, and to each forcing."""
+        still, loads = self._still(), {}
+        source, given = source.copy(), np.zeros_like(source[0])
+        given[still], source[0, still] = source[0, still], 0
+        if 0 in self.led:
+            given = given.reshape(*self.faces[0].speeds.shape, -1)
+            loads[0] = self._first_trace().swapaxes(1, 2) @ given
+        return self._solve(source, loads, True)
+
+    def defects(
+        self, faces: np.ndarray, source: np.ndarray, loads: States, elements: Container[int], more: int
+    ) -> np.ndarray:
+        """What the solution `faces` lacks to satisfy some `elements`, each with `more` nodes.
+
+        Each element is solved to double precision, for the characteristics that enter it.
+        """
+        found, spans = np.zeros(faces.shape, complex), self.mesh.spans(more)
+        with self._task.timer("solves"), self._apart():
+            for half in self._halves:
+                numbers = [n for n in half.owned if self._number(half, n) in elements]
+                richer = half.assemble(numbers, spans[:: -1 if half.mirrored else 1])
+                for n in numbers:
+                    e, leads = self._number(half, n), half.leads(n)
+                    if more:
+                        element = next(richer)
+                        with self._task.timer("factorisation"):
+                            solver = half.factorer.factor(element, half.mirrored)
+                    else:
+                        element, solver = half.element(n), half.factored(n).solver  # type: ignore[union-attr]
+                    entering, leaving = map(np.array, element.coupling(np.complex128))
+                    given = faces[e : e + 2].reshape(2, *element.faces[0].speeds.shape, -1)
+                    rhs = (entering @ given).sum(axis=0) + loads.get(e, 0)
+                    rhs = rhs if leads else rhs[..., :0]
+                    state = refined_solve(element.matrix(), solver, rhs, half.mirrored)
+                    if leads:
+                        lack = (leaving @ state).reshape(2, *faces.shape[1:])
+                        lack += source[e : e + 2] - faces[e : e + 2]
+                        up, down = element.faces[0].up, element.faces[1].down
+                        found[e, up], found[e + 1, down] = lack[0, up], lack[1, down]
+                    self._task.clock.check(self._task.group.team)
+        return summed(self._task.group.comm, found)
+
+    def _solve(self, source: np.ndarray, loads: States | None, transposed: bool) -> Solved:
+        with self._task.timer("solves"), np.errstate(all="ignore"):
+            comm, dtype = self._task.group.comm, self.arithmetic.dtype
+            # Each column is scaled to 1, well within the range of single precision.
+            scale = np.max([_peaks(part) for part in (source, *(loads or {}).values())], axis=0)
+            scale = np.max(comm.allgather(scale), axis=0)
+            shrink = np.divide(1, scale, out=np.zeros_like(scale), where=scale > 1e-300)
+            scaled = {e: (load * shrink).astype(dtype) for e, load in (loads or {}).items()}
+            loaded = () if loads is None else [0] if transposed else range(len(self._spans))
+            faces, states = self._sweep((source * shrink).astype(dtype), scaled, loaded, transposed)
+            return Solved(faces * scale, {e: state * scale for e, state in states.items()})
+
+    def _sweep(
+        self, values: np.ndarray, loads: States, loaded: Container[int], transposed: bool
+    ) -> Solved:
+        """Inward along both chains, across the meeting face, and outward again."""
+        comm, face, states = self._task.group.comm, self.faces[self._middle], {}
+        arriving, views = np.zeros_like(values[0]), []
+        with self._apart():
+            for half in self._halves:
+                numbers = [self._number(half, n) for n in range(len(half.faces) - 1)]
+                view = values[::-1] if half.mirrored else values
+                load = {n: loads[e] for n, e in enumerate(numbers) if e in loads}.get
+                views.append((half, numbers, view, load))
+                if half.mirrored == transposed:
+                    arriving[face.down] = half.chain.inward(view, load)
+                else:
+                    forced = {n for n, e in enumerate(numbers) if e in loaded}
+                    arriving[face.up] = half.chain.inward_transposed(view, load, forced)
+        meeting = values[self._middle]
+        meeting += summed(comm, arriving * (self._comm.rank == 0))
+        near, far = self._reflections[:: -1 if transposed else 1]
+        joint = self._joint.T if transposed else self._joint
+        meeting[face.up] = joint @ (far.transposed_dot(meeting[face.down]) + meeting[face.up])
+        meeting[face.down] += near.dot(meeting[face.up])
+        with self._apart():
+            for half, numbers, view, load in views:
+                if half.mirrored == transposed:
+                    wanted = {n for n, e in enumerate(numbers) if transposed or e == 0}
+                    found = half.chain.outward(view, load, wanted)
+                else:
+                    found = half.chain.outward_transposed(view, load)
+                states |= {numbers[n]: q for n, q in found.items() if transposed or not numbers[n]}
+        if len(self._halves) == 1:
+            left = np.arange(len(values)) < self._middle
+            values[(left == self._halves[0].mirrored) | (self._comm.rank > 0)] = 0
+            values = summed(comm, values)
+        return Solved(values, states)
+
+    @contextmanager
+    def _apart(self) -> Iterator[None]:
+        """The halves work on their own inside. Either's failure is then raised on every rank."""
+        failure = None
+        try:
+            yield
+        except EXPECTED as error:
+            failure = error
+        with self._task.timer("waiting"):
+            share(self._task.group.comm, failure)
+
+    def _number(self, half: Half, n: int) -> int:
+        """Of a half's element, counted from the first station."""
+        return len(self._spans) - 1 - n if half.mirrored else n
+
+    def _still(self) -> np.ndarray:
+        return np.flatnonzero(self.faces[0].speeds == 0)
+
+    def _first_trace(self) -> np.ndarray:
+        return self.faces[0].trace(len(self._spans[0].x), 0)
+
+    def save(self) -> None:
+        """Checkpoint all that is not saved yet."""
+        for half in self._halves:
+            self._saved[half.mirrored].flush()
+
+    def close(self) -> None:
+        for half in self._halves:
+            half.close()
+        self._halves = []
+        self._comm.Free()
+        self._task.clock.owed = 0.0
+
+
+SIDES = ("left", "right")
+
+
+def _peaks(values: np.ndarray) -> np.ndarray:
+    """The largest real or imaginary part in each column."""
+    parts = np.ascontiguousarray(values).reshape(-1, values.shape[-1]).view(values.real.dtype)
+    return np.abs(parts).max(axis=0, initial=0).reshape(-1, 2).max(axis=1).astype(float)

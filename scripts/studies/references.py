@@ -1,0 +1,42 @@
+"""The full-size cases of the two-way march's studies, and their answers by `Global`.
+
+Those take minutes each. If OWNS_REFERENCES names a folder, they are kept there between runs.
+"""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+
+import owns_petsc as owns
+
+from .common import example
+
+
+def diffusing(case: owns.Case) -> owns.Case:
+    return replace(case, gas=replace(case.gas, streamwise_diffusion=True))
+
+
+def les_wave(strouhal: float, m: int) -> tuple[owns.Case, int]:
+    """Each of these returns a case, and the `refine` of its reference."""
+    return example("jet_les", {"strouhal": strouhal, "m": m}), 6 if m == 0 else 4
+
+
+def random_forcing(strouhal: float) -> tuple[owns.Case, int]:
+    return example("jet_stochastic", {"strouhal": strouhal}), 4 if strouhal < 0.4 else 7
+
+
+def backward_forcing(strouhal: float) -> tuple[owns.Case, int]:
+    parameters = {"strouhal": strouhal, "stations": 75, "realisations": 16, "spread": 1}
+    return diffusing(example("jet_stochastic", parameters)), 8 if strouhal < 0.4 else 12
+
+
+def jet_modes(strouhal: float, m: int) -> tuple[owns.Case, int]:
+    stations, refine = (75, 8) if strouhal < 0.4 else (149, 4)
+    parameters = {"strouhal": strouhal, "stations": stations, "m": m}
+    return diffusing(example("jet", parameters, analysis=owns.Resolvent())), refine
+
+
+def by_global(name: str, case: owns.Case, refine: int) -> owns.Result:
+    folder = os.environ.get("OWNS_REFERENCES")
+    output = folder and Path(folder, "{}-{:.3f}-{:g}-{}".format(name, *case.pairs[0], refine))
+    return owns.run(replace(case, method=owns.Global(refine=refine)), output or None)[0]
