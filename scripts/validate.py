@@ -3,7 +3,7 @@
 Errors are the relative L2 norm of the pressure on the physical domain, unless a line says more.
 """
 
-from studies import common, jets, jobs, methods, modes, plates
+from studies import common, jets, jobs, methods, modes, plates, two_way
 
 STUDIES = {
     "dipole": jets.dipole,
@@ -24,6 +24,11 @@ STUDIES = {
     "neutral": plates.neutral_points,
     "mach45": plates.second_mode,
     "modes-plate": plates.modes,
+    "two-way-les": two_way.les_waves,
+    "two-way-gains": two_way.les_gains,
+    "two-way-forced": two_way.forced,
+    "two-way-modes": two_way.modes,
+    "two-way-plates": two_way.plates,
     "kills": jobs.kills,
     "failures": jobs.failures,
     "flat": jobs.flat,

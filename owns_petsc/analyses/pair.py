@@ -15,6 +15,7 @@ from ..files.writer import Header, Stream
 from ..operators.mean import mean_on_grid
 from ..parallel.collector import Collector
 from ..parallel.failure import on_first, released, together
+from ..parallel.kernel import kernels_in_use
 from ..parallel.memory import peak_memory
 from ..parallel.stack import MPI, PETSc, SLEPc
 from ..problem.analyses import Resolvent, Response, Spectrum
@@ -120,5 +121,6 @@ def versions() -> dict[str, Any]:
         "numpy": np.__version__,
         "petsc": ".".join(map(str, PETSc.Sys.getVersion())),
         "slepc": ".".join(map(str, SLEPc.Sys.getVersion())),
+        "kernel": ", ".join(kernels_in_use()),
         "mpi": f"{vendor} {'.'.join(map(str, release))}",
     }

@@ -157,7 +157,9 @@ def _two_way_plan(
     most = max(ranks // (options.groups or 1), 1) if arithmetic.solver == "mumps" else 1
     team = team or min(most, ceil(size.factors / (0.6 * memory)))
     # There are only as many groups as leave room to refine, and to keep some factors.
-    groups = max((n for n in range(1, ranks + 1) if size.needed(ranks // n, team) < 0.6 * memory), default=1)
+    groups = max(
+        (n for n in range(1, ranks + 1) if size.needed(ranks // n, team) < 0.6 * memory), default=1
+    )
     layout = choose_layout(ranks, pairs, options.groups, team, groups)
     teams, count = min(layout.teams), int(mesh.pieces.sum())
     kept, held = kept_elements(section, mesh, arithmetic, teams * team, team, memory)

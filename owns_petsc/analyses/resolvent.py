@@ -15,6 +15,7 @@ from ..solvers.journal import save, saved_arrays
 from ..solvers.maps import LinearMap, linear_map
 from ..solvers.resolution import dominant_wavenumber
 from .norms import Side
+from .stations import station_warnings
 
 SPARE = 1  # vectors of the first block beyond the modes, in case the start misses one
 BLOCKS = 8  # in the basis, before it is cut back to its best vectors
@@ -50,6 +51,7 @@ def resolve(task: Task, analysis: Resolvent) -> Solution:
         pieces = solution.pieces if name == "response" else solution.forcing
         pieces += [Piece(station, points.start, values) for station, values in enumerate(field)]
     solution.columns = analysis.modes
+    solution.warnings += station_warnings(task.case, task.omega, comm, weighted.field(modes.inputs))
     solution.arrays |= {
         "gains": gains,
         "residuals": found.residuals,

@@ -16,7 +16,12 @@ from ..waves.eigenmodes import Modes
 from ..waves.inlet import inlet_wave
 from .local import local_problem
 
-SOLVERS: dict[type[Method], Solver] = {OneWay: solve_march, PSE: solve_pse, TwoWay: solve_two_way, Global: solve_global}
+SOLVERS: dict[type[Method], Solver] = {
+    OneWay: solve_march,
+    PSE: solve_pse,
+    TwoWay: solve_two_way,
+    Global: solve_global,
+}
 
 
 def respond(task: Task, analysis: Response) -> Solution:

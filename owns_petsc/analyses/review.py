@@ -101,12 +101,12 @@ def mean_warnings(case: Case) -> list[str]:
     if reverse[0] > REVERSE:
         found.append(
             f"the mean has reverse flow of {reverse[0]:.0%} of its peak at x = {reverse[1]:.4g}; "
-            "a march drops the waves that it carries back, so compare with Global"
+            "a march drops the waves that it carries back, so use TwoWay or Global"
         )
     if steepest[0] > STEEP:
         found.append(
             f"the mean varies fast in x: at x = {steepest[1]:.4g}, du/dx is {steepest[0]:.2f} "
-            "times the shear; a march drops the reflections from that, so compare with Global"
+            "times the shear; a march drops the reflections from that, so use TwoWay or Global"
         )
     return list(dict.fromkeys(found + _sonic_warnings(case)))
 
@@ -115,15 +115,19 @@ def _sonic_warnings(case: Case) -> list[str]:
     """A wave from the inlet passes a sonic point unharmed; it makes next to no upstream sound."""
     analysis, x = case.analysis, case.domain.x
     upstream = getattr(analysis, "direction", "downstream") != "downstream"
-    if not (is_forced(analysis) or upstream):
+    if not (is_forced(analysis) or upstream) or isinstance(case.method, TwoWay):
+        return []  # the two-way march measures its own error, and names this cause
+    marching = not isinstance(case.method, Global)
+    if case.gas.streamwise_diffusion and not marching:
         return []
+    remedy = "a march does not resolve them; use TwoWay" if marching else "they converge only"
     places, fastest = np.linspace(x[0], x[-1], 33), []
     for at in places:
         u, density, pressure = mean_on_grid(case, at[None], "u", "density", "pressure")
         fastest.append((u * np.sqrt(density / pressure / case.gas.gamma)).max())
     return [
         f"the stream slows through Mach 1 near x = {at:.3g}; sound that runs upstream piles up "
-        "there in ever shorter waves, which no method resolves. If the forcing reaches that far, "
-        "do not trust the core of the stream near there"
+        f"there in ever shorter waves, and {remedy} with Gas(streamwise_diffusion=True). If the "
+        "forcing reaches that far, do not trust the core of the stream near there"
         for at in places[1:][np.diff(1.0 * (np.array(fastest) > 1)) < 0][:1]
     ]

@@ -22,7 +22,9 @@ def spectrum(task: Task, analysis: Spectrum) -> Solution:
 
 def _solve(task: Task, analysis: Spectrum, solution: Solution) -> None:
     with (
-        local_problem(task, analysis.x, task.group.team, task.case.method.solver or "mumps") as problem,
+        local_problem(
+            task, analysis.x, task.group.team, task.case.method.solver or "mumps"
+        ) as problem,
         task.timer("solves"),
     ):
         operator, _, solver = problem

@@ -11,6 +11,7 @@ from ..files.store import Store
 from ..files.writer import Header
 from ..parallel.environment import threads_chosen
 from ..parallel.failure import on_first, together, wait
+from ..parallel.kernel import kernel_warnings
 from ..parallel.layout import Group, split
 from ..parallel.memory import GB, memory_of_a_rank
 from ..parallel.stack import MPI
@@ -63,7 +64,10 @@ def _solve_waiting(
     layout, job = plan.layout, Job(store, plan, comm.bcast(began), doubts)
     shares = on_first(comm, lambda: shares_of_work(case, waiting, layout))
     progress.note(str(layout))
-    for warning in doubts + on_first(comm, lambda: store.open(len(waiting) * result_bytes(case))):
+    slow = on_first(comm, kernel_warnings)
+    for warning in (
+        slow + doubts + on_first(comm, lambda: store.open(len(waiting) * result_bytes(case)))
+    ):
         progress.note(f"warning: {warning}")
 
     outcomes: dict[int, Header | Exception] = {}

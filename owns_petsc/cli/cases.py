@@ -25,6 +25,8 @@ def add_case_options(parser: argparse.ArgumentParser, optional: bool = False) ->
     parser.add_argument("--method", metavar="NAME", help=f"one of {', '.join(METHODS)}")
     parser.add_argument("--solver", metavar="NAME", help="mumps or banded")
     parser.add_argument("--refine", type=int, metavar="N", help="steps between two stations")
+    parser.add_argument("--order", type=int, metavar="N", help="nodes an element, or parameters")
+    parser.add_argument("--tolerance", type=float, metavar="T", help="of the method's own error")
     parser.add_argument(
         "--set",
         action="append",
@@ -65,9 +67,12 @@ def chosen_case(options: argparse.Namespace) -> tuple[Case, Origin]:
     method = case.method if options.method is None else _named(options.method.lower(), case.method)
     changes = {
         name: value
-        for name in ("refine", "solver")
+        for name in ("refine", "solver", "order", "tolerance")
         if (value := getattr(options, name)) is not None
     }
+    for name in changes:
+        if not hasattr(method, name):
+            raise InputError(f"--{name}: the method {method.name} has no {name}; leave it out")
     return dataclasses.replace(case, method=dataclasses.replace(method, **changes)), origin
 
 

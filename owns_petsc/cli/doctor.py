@@ -5,6 +5,7 @@ from contextlib import closing
 
 import numpy as np
 
+from ..parallel.kernel import kernel_warnings
 from ..parallel.startup import start
 from ..problem.errors import SolverError
 
@@ -53,4 +54,6 @@ def execute(options: argparse.Namespace) -> None:
         }
         for name, value in facts.items():
             print(f"{name:<11}{value}")
+        for warning in kernel_warnings():
+            print(f"warning: {warning}")
         print(f"ok: MUMPS and SLEPc solved a test problem (error {error:.0e})")

@@ -87,6 +87,8 @@ def _summarise(headers: "dict[int, Header]") -> None:
         errors = [v.max() for k, v in records["diagnostics"].items() if k.endswith("stream_error")]
         if errors:
             facts.append(f"estimated projection error {max(errors):.1e}")
+        if (estimate := records["diagnostics"].get("error_streamwise")) is not None:
+            facts.append(f"estimated error along x {estimate:.1e}")
         print(
             f"solved omega {pair['omega']:.4g}, wavenumber "
             f"{pair['wavenumber']:g}: {', '.join(facts)}"

@@ -94,7 +94,16 @@ def _run_all(options: argparse.Namespace, folder: Path) -> list[Path]:
             f"{suggest(options.weak, origin.parameters)}"
         )
     common = ["-m", "owns_petsc", "run", str(options.case), "--overwrite", "--no-plot"]
-    for name in "method", "solver", "refine", "groups", "ranks_per_station", "memory":
+    for name in (
+        "method",
+        "solver",
+        "refine",
+        "order",
+        "tolerance",
+        "groups",
+        "ranks_per_station",
+        "memory",
+    ):
         if (value := getattr(options, name)) is not None:
             common += [f"--{name.replace('_', '-')}", str(value)]
     common += [f"--set={setting}" for setting in options.set]

@@ -7,9 +7,18 @@ from .stack import MPI, SLEPc
 
 
 def dominant_eigenpairs(
-    comm: MPI.Comm, action: Action, start: np.ndarray, count: int, tolerance: float, restarts: int
+    comm: MPI.Comm,
+    action: Action,
+    start: np.ndarray,
+    count: int,
+    tolerance: float,
+    restarts: int,
+    spare: int = 20,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The largest eigenvalues that converge, and this rank's rows of their vectors. Collective."""
+    """The largest eigenvalues that converge, and this rank's rows of their vectors.
+
+    The subspace has `spare` vectors more than twice the `count`. Collective.
+    """
     shell = Shell(comm, len(start), action)
     size, vector = shell.mat.getSize()[0], shell.mat.createVecRight()
     vector.array[:] = start
@@ -18,7 +27,7 @@ def dominant_eigenpairs(
     eps.setOperators(shell.mat)
     eps.setProblemType(SLEPc.EPS.ProblemType.NHEP)
     count = min(count, size - 1)
-    eps.setDimensions(count, min(2 * count + 20, size))
+    eps.setDimensions(count, min(2 * count + spare, size))
     eps.setTolerances(tolerance, restarts)
     eps.setInitialSpace([vector])
     eps.setFromOptions()

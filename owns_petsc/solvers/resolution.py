@@ -78,3 +78,17 @@ def dominant_wavenumber(case: Case, omega: float) -> float:
     if speed.max() > 0:
         slowest = min(slowest, low + share * (speed.max() - low))
     return float(abs(omega) / slowest)
+
+
+def fastest_stream(case: Case) -> tuple[np.ndarray, np.ndarray]:
+    """The sound speed and the Mach number where that is highest, at each station."""
+    x, found = case.domain.x, []
+    places = np.unique(np.linspace(0, len(x) - 1, 65).astype(int))
+    for batch in np.array_split(places, -(-len(places) // 8)):
+        fields = mean_on_grid(case, x[batch], "u", "density", "pressure")
+        u, density, pressure = (field.reshape(len(batch), -1) for field in fields)
+        sound = np.sqrt(case.gas.gamma * pressure / density)
+        peak = np.arange(len(batch)), (np.abs(u) / sound).argmax(axis=1)
+        found.append([sound[peak], np.abs(u[peak]) / sound[peak]])
+    sound, mach = (np.interp(x, x[places], values) for values in np.hstack(found))
+    return sound, mach

@@ -11,6 +11,10 @@ from ..parallel.linear import LinearSolver, total
 from ..parallel.stack import MPI
 from ..problem.fields import P
 
+# Spare vectors of the subspace, and restarts. Waves that crowd together, as those carried by a slow
+# stream do, converge in a small subspace only with luck in the rounding.
+ATTEMPTS = (20, 40), (80, 150), (240, 50)
+
 
 class Modes(NamedTuple):
     alpha: np.ndarray
@@ -24,9 +28,12 @@ def nearest_modes(
     near: complex,
     count: int,
     tolerance: float = 1e-12,
-    restarts: int = 300,
+    restarts: int | None = None,
 ) -> Modes:
-    """The `count` waves closest to `near`, closest first, or as many as converge. Collective."""
+    """The `count` waves closest to `near`, closest first, or as many as converge. Collective.
+
+    Unless the `restarts` are limited, it tries again with larger subspaces while any are missing.
+    """
     section = operator.section
     # Off the given value, which may be an eigenvalue so exactly that the others would drown.
     shift = near + 1e-4 * (1 + 1j) * (abs(near) + abs(section.omega))
@@ -46,9 +53,12 @@ def nearest_modes(
     # Two passes leave the start free of the infinite eigenvalues that a singular A has.
     # It is smooth, so that a wave is found without any sawtooth that shares its eigenvalue.
     start = invert(invert(np.tile(section.noise(roughness=1e-4).ravel(), levels)))
-    values, vectors = dominant_eigenpairs(
-        solver.comm, invert, start, count + 1, tolerance, restarts
-    )
+    for spare, limit in ATTEMPTS if restarts is None else [(ATTEMPTS[0][0], restarts)]:
+        values, vectors = dominant_eigenpairs(
+            solver.comm, invert, start, count + 1, tolerance, limit, spare
+        )
+        if len(values) >= count:
+            break
     finite = np.abs(values) > 1e-13 * np.abs(values).max(initial=0)
     alpha, vectors = shift + 1 / values[finite], vectors[: operator.size, finite]
     _smoothest_first(solver.comm, alpha, vectors, start[: operator.size])

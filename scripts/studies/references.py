@@ -7,9 +7,13 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 import owns_petsc as owns
 
 from .common import example
+
+LINSTAB_GAINS = 39.6, 23.5, 16.5  # of Martini and Schmidt's code, with its equations made primitive
 
 
 def diffusing(case: owns.Case) -> owns.Case:
@@ -34,6 +38,21 @@ def jet_modes(strouhal: float, m: int) -> tuple[owns.Case, int]:
     stations, refine = (75, 8) if strouhal < 0.4 else (149, 4)
     parameters = {"strouhal": strouhal, "stations": stations, "m": m}
     return diffusing(example("jet", parameters, analysis=owns.Resolvent())), refine
+
+
+def linstab() -> owns.Case:
+    """The LES jet at Re 1000 and St 0.4, as LinStab2D solved it for `LINSTAB_GAINS`."""
+    case, mach = example("jet_les", {"strouhal": 0.4, "m": 0}), 0.9
+
+    def inside(x: np.ndarray, r: np.ndarray) -> np.ndarray:
+        return r <= 3
+
+    return replace(
+        case,
+        domain=owns.Axisymmetric(np.linspace(0.5, 12, 116), case.domain.r),
+        gas=owns.Gas(1000 / mach, viscosity=owns.Sutherland(288.15), streamwise_diffusion=True),
+        analysis=owns.Resolvent(input=inside, output=inside),
+    )
 
 
 def by_global(name: str, case: owns.Case, refine: int) -> owns.Result:

@@ -98,7 +98,10 @@ def kept_elements(
     section: Section, mesh: Mesh, arithmetic: Arithmetic, ranks: int, team: int, memory: float
 ) -> tuple[int, float]:
     """How many elements' factors a team keeps, and the bytes of those on each of its ranks."""
-    analysis, needed = section.case.analysis, footprint(section, mesh, arithmetic).needed(ranks, team)
+    analysis, needed = (
+        section.case.analysis,
+        footprint(section, mesh, arithmetic).needed(ranks, team),
+    )
     spare = RESPONSE_SHARE * memory - needed
     if isinstance(analysis, Resolvent):
         spare = (0.9 * memory - needed) / 2 if analysis.cache is None else analysis.cache * GB

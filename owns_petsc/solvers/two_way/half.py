@@ -8,7 +8,7 @@ from ...operators.station import Operator
 from ...parallel.columns import SharedColumns
 from ...parallel.failure import together
 from ...parallel.stack import MPI
-from ...problem.errors import LostAccuracy, Stopped
+from ...problem.errors import LostAccuracy
 from ..base import Task
 from .chain import Chain, Factored, Scattering, eliminate
 from .element_solvers import Arithmetic, Factorer, refined_solve

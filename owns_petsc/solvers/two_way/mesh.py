@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...operators.mean import mean_on_grid
 from ...problem.analyses import Resolvent
 from ...problem.case import Case
 from ...problem.methods import TwoWay
+from ..resolution import fastest_stream
 from .elements import Span
 from .polynomials import error_a_radian, polynomials
 
@@ -89,20 +89,6 @@ def first_levels(case: Case, omega: float, wavenumber: float) -> np.ndarray:
         errors = np.maximum(errors, [error_a_radian(k, phase / n) for n, k in levels])
     errors[-1] = 0
     return (errors <= method.tolerance).argmax(axis=0)
-
-
-def fastest_stream(case: Case) -> tuple[np.ndarray, np.ndarray]:
-    """The sound speed and the Mach number where that is highest, at each station."""
-    x, found = case.domain.x, []
-    places = np.unique(np.linspace(0, len(x) - 1, 65).astype(int))
-    for batch in np.array_split(places, -(-len(places) // 8)):
-        fields = mean_on_grid(case, x[batch], "u", "density", "pressure")
-        u, density, pressure = (field.reshape(len(batch), -1) for field in fields)
-        sound = np.sqrt(case.gas.gamma * pressure / density)
-        peak = np.arange(len(batch)), (np.abs(u) / sound).argmax(axis=1)
-        found.append([sound[peak], np.abs(u[peak]) / sound[peak]])
-    sound, mach = (np.interp(x, x[places], values) for values in np.hstack(found))
-    return sound, mach
 
 
 def refined(chosen: np.ndarray, top: int, blame: np.ndarray, reduction: float) -> np.ndarray:

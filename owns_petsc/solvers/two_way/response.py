@@ -100,6 +100,7 @@ class _Responder:
                 squares += (np.abs(values) ** 2).sum(axis=(0, 1, 2))
         sizes = np.sqrt(total(comm, squares))
         sizes = np.where(sizes > 0, sizes, sizes.max() or 1)
-        return np.exp(2j * np.pi * np.random.default_rng(0).random((len(sizes), PROBES))) / (
-            sizes[:, None]
+        return (
+            np.exp(2j * np.pi * np.random.default_rng(0).random((len(sizes), PROBES)))
+            / (sizes[:, None])
         )

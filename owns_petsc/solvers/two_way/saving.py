@@ -82,9 +82,9 @@ class SavedChain:
             return
         self._pending = chain, sponge
         latest = chain.steps[-1] if chain.steps else [chain.sponge]
-        self._task.clock.owed += sum(m.values.itemsize * len(m.values) * m.width for m in latest) / (
-            WRITING
-        )
+        self._task.clock.owed += sum(
+            m.values.itemsize * len(m.values) * m.width for m in latest
+        ) / (WRITING)
         if self._task.clock.saving_due(chain.comm):
             self.flush()
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from ...operators.station import Operator
 from ...parallel.failure import together
-from ...parallel.linear import total
 from ...problem.errors import LostAccuracy, SolverError, Stopped
 from ...problem.methods import TwoWay
 from ..base import Solution, Task
@@ -87,7 +86,9 @@ class TwoWaySolver:
                     ) from error
                 self._safety += 1
                 solver, precision = ARITHMETICS[self._safety]
-                self._task.progress.note(f"{error}; solving again ({solver}, {precision} precision)")
+                self._task.progress.note(
+                    f"{error}; solving again ({solver}, {precision} precision)"
+                )
 
     def correction(self, system: System, trial: Trial) -> np.ndarray:
         """What the residual of a solve adds to it. Raises `LostAccuracy` if that is too much."""
@@ -137,7 +138,9 @@ class TwoWaySolver:
             self.solution.warnings += doubts(task, estimate, place, obstacle)
             return False
         changed = np.count_nonzero(levels != self._levels)
-        task.progress.note(f"estimated error {estimate:.2%}; refining {changed} of {len(levels)} steps")
+        task.progress.note(
+            f"estimated error {estimate:.2%}; refining {changed} of {len(levels)} steps"
+        )
         self.close()
         self._levels = levels
         return True
@@ -158,7 +161,7 @@ class TwoWaySolver:
     ) -> tuple[np.ndarray, str]:
         """Finer levels, or the reason to stop refining."""
         top, past = len(levels_of(self._method)) - 1, self._estimates
-        if len(past) > 2 and min(past[-2:]) > 0.5 * min(past[:-2]) or len(past) > 7:
+        if (len(past) > 2 and min(past[-2:]) > 0.5 * min(past[:-2])) or len(past) > 7:
             return self._levels, "stalled"
         levels = refined(self._levels, top, blame, AIM * self._method.tolerance / estimate)
         if (levels == self._levels).all():
@@ -183,7 +186,10 @@ class TwoWaySolver:
 
     def _record(self, system: System, estimate: float) -> None:
         mesh = system.mesh
-        self.solution.settings |= {"order": int(mesh.orders.max()), "refine": int(mesh.pieces.max())}
+        self.solution.settings |= {
+            "order": int(mesh.orders.max()),
+            "refine": int(mesh.pieces.max()),
+        }
         self.solution.settings |= system.arithmetic._asdict()
         self.solution.diagnostics |= {
             "error_streamwise": estimate,

@@ -14,8 +14,7 @@ import numpy as np
 from ...operators.station import characteristics_at
 from ...parallel.columns import SharedColumns, summed
 from ...parallel.failure import share, together
-from ...parallel.stack import MPI
-from ...problem.errors import EXPECTED, Stopped
+from ...problem.errors import EXPECTED
 from ..base import Task
 from .chain import States, inverse
 from .costs import factors_that_fit
@@ -124,7 +123,12 @@ class System:
         return self._solve(source, loads, True)
 
     def defects(
-        self, faces: np.ndarray, source: np.ndarray, loads: States, elements: Container[int], more: int
+        self,
+        faces: np.ndarray,
+        source: np.ndarray,
+        loads: States,
+        elements: Container[int],
+        more: int,
     ) -> np.ndarray:
         """What the solution `faces` lacks to satisfy some `elements`, each with `more` nodes.
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...problem.methods import TwoWay
 from ..base import Task
-from .mesh import fastest_stream
+from ..resolution import fastest_stream
 
 OBSTACLES = {
     "stalled": "refining along x does not reduce it",
