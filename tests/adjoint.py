@@ -26,6 +26,12 @@ CASES = {
     "dae": jet(owns.OWNSP(form="dae", order=3)),
     "exact": jet(owns.ExactProjection()),
     "global": jet(owns.Global(refine=2)),
+    "two-way": jet(owns.TwoWay(3, 1e-6, refine=2)),
+    "two-way mumps": jet(
+        owns.TwoWay(3, solver="mumps"),
+        gas=owns.Gas(300, viscosity=owns.Sutherland(), streamwise_diffusion=True),
+    ),
+    "two-way cartesian": box_jet(points=8, stations=3, length=0.6, method=owns.TwoWay(2)),
     "wall": jet(
         owns.OWNSR(),
         domain=owns.Axisymmetric([0, 0.6, 1.2], (np.arange(14) + 0.5) / 7, owns.Wall()),

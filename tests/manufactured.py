@@ -51,7 +51,8 @@ def forcing_for(wave, mean, gas, omega, eddy=lambda x, y, z: 0):
         base, change = jet_of(mean, point), jet_of(wave, point)
         viscosity = jet_of(lambda *at: 1 / gas.reynolds + eddy(*at), point)
         across = [part.copy() for part in change]
-        across[1][0] = across[2][0] = 0  # the disturbance does not diffuse along x
+        if not gas.streamwise_diffusion:
+            across[1][0] = across[2][0] = 0
 
         def disturbed(size):
             flows = ([b + size * c for b, c in zip(base, d, strict=True)] for d in (change, across))

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..files.checkpoints import read_arrays
-from ..operators.station import transposed
+from ..operators.station import real_product, transposed
 from ..parallel.failure import released, together
-from ..parallel.svd import NEGLIGIBLE, Basis, Triplets, new_directions, triplets
+from ..parallel.svd import NEGLIGIBLE, Basis, Span, Triplets, new_directions, triplets
 from ..parallel.transfer import share_of
 from ..problem.analyses import Resolvent
 from ..problem.errors import InputError, ResumableError, SolverError, Stopped
@@ -47,7 +47,7 @@ def resolve(task: Task, analysis: Resolvent) -> Solution:
         ("forcing", sides[0], modes.inputs * phases),
         ("response", sides[1], modes.outputs * phases / gains),
     ):
-        field = (side.inverse_root @ weighted.field(vectors)).swapaxes(0, 1)
+        field = real_product(side.inverse_root, weighted.field(vectors)).swapaxes(0, 1)
         pieces = solution.pieces if name == "response" else solution.forcing
         pieces += [Piece(station, points.start, values) for station, values in enumerate(field)]
     solution.columns = analysis.modes
@@ -74,20 +74,22 @@ class Weighted:
         return vectors.reshape(*self.shape, vectors.shape[-1])
 
     def apply(self, vectors: np.ndarray) -> np.ndarray:
-        return (self._out @ self.plain.apply(self._into @ self.field(vectors))).reshape(
-            vectors.shape
-        )
+        response = self.plain.apply(self._forcing(vectors))
+        return real_product(self._out, response).reshape(vectors.shape)
 
     def checked(self, vectors: np.ndarray) -> tuple[np.ndarray, bool]:
-        response, unchanged = self.plain.checked(self._into @ self.field(vectors))
-        return (self._out @ response).reshape(vectors.shape), unchanged
+        response, unchanged = self.plain.checked(self._forcing(vectors))
+        return real_product(self._out, response).reshape(vectors.shape), unchanged
 
     def accepts(self, vectors: np.ndarray) -> bool:
-        return self.plain.accepts(self._into @ self.field(vectors))
+        return self.plain.accepts(self._forcing(vectors))
 
     def adjoint(self, vectors: np.ndarray) -> np.ndarray:
-        forcing = self.plain.adjoint(transposed(self._out) @ self.field(vectors))
-        return (transposed(self._into) @ forcing).reshape(vectors.shape)
+        forcing = self.plain.adjoint(real_product(transposed(self._out), self.field(vectors)))
+        return real_product(transposed(self._into), forcing).reshape(vectors.shape)
+
+    def _forcing(self, vectors: np.ndarray) -> np.ndarray:
+        return real_product(self._into, self.field(vectors))
 
 
 class Search:
@@ -116,8 +118,10 @@ class Search:
 
     def _iterate(self) -> Triplets:
         wanted, comm = self._analysis.modes, self._comm
+        span = nothing = Span(self.basis.outputs[:, :0], np.zeros((0, 0)))
         while True:
-            found = triplets(comm, self.basis, wanted)
+            span = span.grown(comm, self.basis.outputs)
+            found = triplets(comm, self.basis, span, wanted)
             if (
                 len(found.values) < wanted
                 or not found.values[wanted - 1] > NEGLIGIBLE * found.values[0]
@@ -136,6 +140,7 @@ class Search:
                 if self._map.accepts(modes[:, :wanted]):
                     return found
                 self._begin(modes)
+                span = nothing
             elif self.sweeps >= self._analysis.most_sweeps:
                 raise ResumableError(
                     f"Resolvent: mode {found.residuals.argmax() + 1} has not converged in "
@@ -146,6 +151,7 @@ class Search:
                 self._task.clock.check(comm)
                 if len(found.values) > BLOCKS * (wanted + SPARE):
                     self.basis = self.basis.mixed(found.weights[:, : len(found.values) // 2])
+                    span = nothing
                 inputs = new_directions(comm, self.basis.inputs, found.corrections[:, open_])
                 self._adopt(self.basis.joined(self._block(inputs, self._map.apply(inputs))))
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogFormatter
 
 from ..files.growth import amplitude, growth_rate, n_factor
 from ..files.results import Result
@@ -102,6 +103,8 @@ def draw_gains(results: Sequence[Result], path: Path) -> Path:
             axes.semilogy(at, gains, f"C{colour % 10}.--", linewidth=0.8)
     axes.set(xlabel=symbols[along], ylabel="gain", title="leading (solid) and further gains")
     axes.grid(alpha=0.3, which="both")
+    axes.yaxis.set_major_formatter("{x:g}")
+    axes.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(1.5, 0.5)))
     axes.legend()
     return save(figure, path)
 

@@ -205,3 +205,8 @@ def characteristics_at(section: Section, x: np.ndarray) -> list[Characteristics]
 def transposed(blocks: np.ndarray) -> np.ndarray:
     """The adjoint of a matrix that has one real block for each point, such as `A`."""
     return blocks.swapaxes(-1, -2)
+
+
+def real_product(blocks: np.ndarray, field: np.ndarray) -> np.ndarray:
+    """`blocks @ field` for real blocks, without making them complex."""
+    return (blocks @ np.ascontiguousarray(field, complex).view(float)).view(complex)

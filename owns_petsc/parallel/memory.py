@@ -5,6 +5,8 @@ import resource
 import sys
 from pathlib import Path
 
+import numpy as np
+
 from .stack import MPI
 
 GB = 1e9
@@ -37,6 +39,14 @@ def peak_memory() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
         1 if sys.platform == "darwin" else 1024
     )
+
+
+def reuse_freed_memory() -> None:
+    """Keep glibc from handing each work array back to the system, and faulting it in again.
+
+    It raises its threshold for that to the largest block that has been freed, up to 32 MiB.
+    """
+    np.empty(31 * 2**20, np.uint8)
 
 
 def _text(path: Path) -> str:

@@ -24,7 +24,7 @@ class Basis(NamedTuple):
         return Basis(*(part @ weights for part in self))
 
     def joined(self, other: "Basis") -> "Basis":
-        return Basis(*(np.hstack(pair) for pair in zip(self, other, strict=True)))
+        return Basis(*(side_by_side(*pair) for pair in zip(self, other, strict=True)))
 
 
 class Triplets(NamedTuple):
@@ -37,47 +37,76 @@ class Triplets(NamedTuple):
 
 
 def norms(comm: MPI.Comm, vectors: np.ndarray) -> np.ndarray:
-    return total(comm, (vectors.real**2 + vectors.imag**2).sum(axis=0)) ** 0.5
+    squares = (np.einsum("ij,ij->j", part, part) for part in (vectors.real, vectors.imag))
+    return total(comm, sum(squares)) ** 0.5
 
 
-def orthonormal(
-    comm: MPI.Comm, vectors: np.ndarray, first: int = 0
-) -> tuple[np.ndarray, np.ndarray]:
-    """`Q` and `R` with `vectors = Q R`. The columns before `first` are orthonormal already.
+def overlaps(comm: MPI.Comm, many: np.ndarray, few: np.ndarray) -> np.ndarray:
+    """The adjoint of `many`, times `few`."""
+    return total(comm, few.conj().T @ many).conj().T
 
-    A column that depends on those before it is zero in `Q`.
-    """
-    vector, count = PETSc.Vec().createMPI((len(vectors), PETSc.DECIDE), comm=comm), vectors.shape[1]
+
+def orthonormal(comm: MPI.Comm, vectors: np.ndarray, least: np.ndarray) -> np.ndarray:
+    """`Q` of `vectors = Q R`. A column that adds no more than `least` to those before it is left out."""
+    vector = PETSc.Vec().createMPI((len(vectors), PETSc.DECIDE), comm=comm)
     basis = SLEPc.BV().create(comm)
-    basis.setSizesFromVec(vector, count)
+    basis.setSizesFromVec(vector, max(vectors.shape[1], 1))
     basis.setType(SLEPc.BV.Type.SVEC)
     basis.setOrthogonalization(refine=SLEPc.BV.OrthogRefineType.ALWAYS)
-    found, sizes = np.array(vectors, complex), norms(comm, vectors)
-    for column in range(count):
-        vector.array[:] = vectors[:, column]
-        if column >= first:
-            basis.setActiveColumns(0, column)
-            left = basis.orthogonalizeVec(vector)[0] if column else sizes[0]
-            vector.scale(1 / left if left > 1e-13 * sizes[column] else 0)
-            found[:, column] = vector.array_r
-        basis.insertVec(column, vector)
+    found, count = np.empty(vectors.shape, complex, order="F"), 0
+    for column, floor in zip(vectors.T, least, strict=True):
+        vector.array[:] = column
+        basis.setActiveColumns(0, count)
+        left = basis.orthogonalizeVec(vector)[0] if count else vector.norm()
+        if left > floor:
+            vector.scale(1 / left)
+            found[:, count] = vector.array_r
+            basis.insertVec(count, vector)
+            count += 1
     basis.destroy()
     vector.destroy()
-    return found, total(comm, found.conj().T @ vectors)
+    return found[:, :count]
 
 
 def new_directions(comm: MPI.Comm, known: np.ndarray, vectors: np.ndarray) -> np.ndarray:
     """An orthonormal basis of what `vectors` add to the orthonormal `known`."""
-    found = orthonormal(comm, np.hstack([known, vectors]), known.shape[1])[0][:, known.shape[1] :]
-    return found[:, norms(comm, found) > 0]
+    least = 1e-13 * norms(comm, vectors)
+    for _ in range(2):  # the second pass takes out what cancellation has left of the known ones
+        vectors = orthonormal(comm, vectors - known @ overlaps(comm, known, vectors), least)
+        least = np.full(vectors.shape[1], 1e-3)
+    return vectors
 
 
-def triplets(comm: MPI.Comm, basis: Basis, wanted: int) -> Triplets:
-    values, weights = _small_svd(orthonormal(comm, basis.outputs)[1])
+class Span(NamedTuple):
+    """`vectors = directions @ weights`, with orthonormal directions."""
+
+    directions: np.ndarray
+    weights: np.ndarray
+
+    def grown(self, comm: MPI.Comm, vectors: np.ndarray) -> "Span":
+        """That of `vectors`, whose first columns are those of this one."""
+        old, more = self.weights.shape, vectors[:, self.weights.shape[1] :]
+        directions = side_by_side(self.directions, new_directions(comm, self.directions, more))
+        weights = np.zeros((directions.shape[1], vectors.shape[1]), complex)
+        weights[: old[0], : old[1]] = self.weights
+        weights[:, old[1] :] = overlaps(comm, directions, more)
+        return Span(directions, weights)
+
+
+def side_by_side(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Each column is contiguous in the result."""
+    return np.vstack([first.T, second.T]).T
+
+
+def triplets(comm: MPI.Comm, basis: Basis, outputs: Span, wanted: int) -> Triplets:
+    """`outputs` is the span of the basis's."""
+    square = np.zeros((basis.inputs.shape[1],) * 2, complex)
+    square[: len(outputs.weights)] = outputs.weights
+    values, weights = _small_svd(square)
     leading, scale = weights[:, :wanted], np.maximum(values[:wanted], 1e-150)
-    corrections = basis.returns @ leading / scale**2 - basis.inputs @ leading
-    # What lies within the basis is rounding, which a large first value magnifies.
-    corrections -= basis.inputs @ total(comm, basis.inputs.conj().T @ corrections)
+    corrections = basis.returns @ (leading / scale**2)
+    # What lies within the basis is the triplet itself, and rounding that a large value magnifies.
+    corrections -= basis.inputs @ overlaps(comm, basis.inputs, corrections)
     return Triplets(values, weights, norms(comm, corrections), corrections)
 
 

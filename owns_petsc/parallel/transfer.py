@@ -27,10 +27,10 @@ class Transfer:
 
     def spread(self, field: np.ndarray) -> np.ndarray:
         parts = [
-            np.tensordot(matrix, field[_overlap(self._share, points)], (1, 1))
+            _mixed(matrix, field[_overlap(self._share, points)].swapaxes(0, 1))
             for points, matrix in zip(self._wanted, self._matrices, strict=True)
         ]
-        return np.concatenate(self._exchange(parts), axis=1)
+        return parts[0] if len(parts) == 1 else np.concatenate(self._exchange(parts), axis=1)
 
     def collect(self, samples: np.ndarray) -> np.ndarray:
         """The transpose of `spread`."""
@@ -39,9 +39,7 @@ class Transfer:
             (len(self._share), self._matrices[0].shape[1], *samples.shape[2:]), complex
         )
         for points, matrix, part in zip(self._wanted, self._matrices, parts, strict=True):
-            field[_overlap(self._share, points)] += np.tensordot(matrix, part, (0, 0)).swapaxes(
-                0, 1
-            )
+            field[_overlap(self._share, points)] += _mixed(matrix.T, part).swapaxes(0, 1)
         return field
 
     def _exchange(self, parts: list[np.ndarray]) -> list[np.ndarray]:
@@ -49,6 +47,11 @@ class Transfer:
             return parts
         wait(self._comm.Ibarrier().Test)
         return self._comm.alltoall(parts)
+
+
+def _mixed(matrix: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """A real matrix times the first axis of complex values."""
+    return np.tensordot(matrix, np.ascontiguousarray(values, complex).view(float), 1).view(complex)
 
 
 def _overlap(own: range, other: range) -> slice:

@@ -82,14 +82,41 @@ class TridiagonalSolver:
             self._substitute(work, self._lower[1:], self._upper[:-1], 0)
         return self._pointwise(work)
 
-    def solve_spread(self, spread: np.ndarray, values: np.ndarray) -> np.ndarray:
-        """`solve(spread @ values)`, for many columns. `spread` has a tall matrix for each point."""
-        blocks, size, run = self._layout.blocks, self._layout.size, self._layout.run
-        inverse = self._inverse.reshape(blocks, size, run, -1).swapaxes(1, 2)
-        joined = inverse @ self._blocked(spread, 0).reshape(blocks, run, *spread.shape[1:])
-        work = joined.swapaxes(1, 2).reshape(blocks, size, -1) @ self._blocked(values, self._floor)
-        self._substitute(work, self._lower[1:], self._upper[:-1], 0)
-        return self._pointwise(work)
+    def transfer(self, gather: np.ndarray, spread: np.ndarray, values: np.ndarray) -> np.ndarray:
+        """`gather @ solve(spread @ values)`, for many columns; both have a matrix for each point.
+
+        The two products ride on those of the substitutions, while each block is in the cache. So
+        row `i` of the work array holds the output of block `i`, the state of the block before it,
+        and the input of block `i`.
+        """
+        count, size, run = self._layout.blocks, self._layout.size, self._layout.run
+        inputs, outputs = self._blocked(values, self._floor), run * gather.shape[1]
+        down = np.concatenate([-self._lower, self._inverse @ self._diagonal(spread)], axis=2)
+        up = np.concatenate([self._diagonal(gather), -np.roll(self._upper, 1, axis=0)], axis=1)
+        state = slice(outputs, outputs + size)
+        work = np.empty((count + 1, state.stop + inputs.shape[1], inputs.shape[2]), inputs.dtype)
+        work[0, state] = work[:, :outputs] = 0
+        work[:-1, state.stop :] = inputs
+        gemm, work = self._gemm, work.swapaxes(1, 2)
+        states = list(work[1:, :, state])
+        for block, known, part in zip(
+            down.swapaxes(1, 2), work[..., outputs:], states, strict=False
+        ):
+            gemm(1, known, block, 0, part, 0, 0, 1)
+        targets = work[-2::-1, :, : state.stop]
+        for block, known, part in zip(up[::-1].swapaxes(1, 2), states[::-1], targets, strict=True):
+            gemm(1, known, block, 1, part, 0, 0, 1)
+        found = work[:-1, :, :outputs].swapaxes(1, 2)
+        return found.reshape(count * run, gather.shape[1], values.shape[2])[self._layout.slots]
+
+    def _diagonal(self, matrices: np.ndarray) -> np.ndarray:
+        """The blocks of a matrix that has one of these for each point."""
+        count, run, (rows, columns) = self._layout.blocks, self._layout.run, matrices.shape[1:]
+        parts = self._blocked(matrices, 0).reshape(count, run, rows, columns)
+        blocks = np.zeros((count, run, rows, run, columns), parts.dtype)
+        for point in range(run):
+            blocks[:, point, :, point] = parts[:, point]
+        return blocks.reshape(count, run * rows, run * columns)
 
     def _substitute(self, work: np.ndarray, down: np.ndarray, up: np.ndarray, flip: int) -> None:
         """Forward with the blocks `down`, then back with `up`; each is transposed if `flip`."""

@@ -60,6 +60,7 @@ NORMS = {
         (owns.OWNSP(tolerance=1e-6), "chu"),
         (owns.OWNSR(tolerance=1e-6), "kinetic"),
         (owns.Global(), "weights"),
+        (owns.TwoWay(4, solver="mumps"), "chu"),
     ],
 )
 def test_gains_match_a_dense_svd(method, norm):

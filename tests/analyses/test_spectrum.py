@@ -101,3 +101,11 @@ def test_an_inlet_wave_that_travels_the_wrong_way_is_refused():
 def test_still_open_air_has_no_default_inlet_wave():
     with pytest.raises(owns.InputError, match="no distinct downstream wave"):
         owns.run(small_jet(mean=owns.MeanFlow(), gas=owns.Gas()))
+
+
+def test_crowded_eigenvalues_are_found_in_a_larger_subspace(monkeypatch):
+    """The second wave is one of many that the stream carries, and has a real wavenumber."""
+    monkeypatch.setattr("owns_petsc.waves.eigenmodes.ATTEMPTS", ((20, 2), (80, 150)))
+    flow, alpha = REFERENCE[0]
+    result = solve(**flow, analysis=owns.Spectrum(0, near=alpha * 1.02, count=2))
+    assert abs(result.alpha[0] / alpha - 1) < 1e-3 and abs(result.alpha[1].imag) < 1e-8

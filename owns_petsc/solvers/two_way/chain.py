@@ -58,32 +58,25 @@ def eliminate(
     """Take one more element behind the face. Collective: every rank has the element's factors."""
     (outer, inner), dtype = faces, reflection.values.dtype
     own, width = own_columns(comm, len(inner.up)), len(outer.up)
-    units = inner.up[own]
+    gather, places = _outputs(element.coupling, outer, inner)
 
-    def reflected(columns: slice, values: np.ndarray) -> None:
-        values[outer.down] = reflection.values[:, columns]
-
-    def unit(columns: slice, values: np.ndarray) -> None:
-        values[units[columns], np.arange(values.shape[1])] = 1
-
-    def respond(side: int, count: int, total: int, fill: Callable) -> list[np.ndarray]:
-        """`O0 M^-1 E` and `O1 M^-1 E`, times this rank's `count` of `total` columns."""
-        spread, leaving = element.coupling.entering[side], element.coupling.leaving
-        found = [np.empty((len(rows), count), dtype) for rows in (outer.up, inner.down)]
-        for columns in _batches(count, -(-total // comm.size), spread[..., 0].size):
-            values = np.zeros((outer.speeds.size, columns.stop - columns.start), dtype)
-            fill(columns, values)
-            state = element.solver.solve_spread(spread, _by_point(outer, values))
-            found[0][:, columns] = _flat(leaving[0] @ state)[outer.up]
-            found[1][:, columns] = _flat(leaving[1] @ state)[inner.down]
-        return found
+    def respond(side: int, inputs: np.ndarray, total: int) -> list[np.ndarray]:
+        """`O0 M^-1 E` and `O1 M^-1 E`, times this rank's share of `total` columns of `inputs`."""
+        spread, count = element.coupling.entering[side], inputs.shape[1]
+        parts = [
+            _flat(element.solver.transfer(gather, spread, _by_point(outer, inputs[:, columns])))
+            for columns in _batches(count, -(-total // comm.size), spread[..., 0].size)
+        ]
+        found = parts[0] if len(parts) == 1 else np.hstack(parts)
+        return [found[rows] for rows in places]
 
     with together(comm):
-        back, through = (
-            reflection._replace(values=part)
-            for part in respond(0, reflection.values.shape[1], width, reflected)
-        )
-        passed, answer = respond(1, len(units), len(inner.up), unit)
+        inputs = np.zeros((outer.speeds.size, reflection.values.shape[1]), dtype)
+        inputs[outer.down] = reflection.values
+        back, through = (reflection._replace(values=part) for part in respond(0, inputs, width))
+        inputs = np.zeros((outer.speeds.size, own.stop - own.start), dtype)
+        inputs[inner.up[own], np.arange(inputs.shape[1])] = 1
+        passed, answer = respond(1, inputs, len(inner.up))
     h = inverse(np.eye(width, dtype=dtype) - back.whole())
     z = h @ passed
     for columns, part in through.shares():
@@ -94,6 +87,16 @@ def eliminate(
         through,
         SharedColumns(comm, len(inner.up), own, answer),
     )
+
+
+def _outputs(coupling: Coupling, outer: Face, inner: Face) -> tuple[np.ndarray, list[np.ndarray]]:
+    """Only those rows of `O0` and `O1` whose characteristics leave, and where each face's lie."""
+    wanted = np.hstack([outer.speeds < 0, inner.speeds >= 0])
+    count, points = wanted.sum(axis=1).max(initial=1), np.arange(len(wanted))[:, None]
+    rows = np.argsort(~wanted, axis=1, kind="stable")[:, :count]
+    places = np.hsplit(points * count + wanted.cumsum(axis=1) - 1, 2)
+    gather = np.concatenate(coupling.leaving, axis=1)[points, rows]
+    return gather, [places[0].ravel()[outer.up], places[1].ravel()[inner.down]]
 
 
 def inverse(matrix: np.ndarray) -> np.ndarray:

@@ -35,8 +35,8 @@ class ElementSolver(Protocol):
 
     def solve(self, rhs: np.ndarray, transpose: bool = False) -> np.ndarray: ...
 
-    def solve_spread(self, spread: np.ndarray, values: np.ndarray) -> np.ndarray:
-        """`solve(spread @ values)`."""
+    def transfer(self, gather: np.ndarray, spread: np.ndarray, values: np.ndarray) -> np.ndarray:
+        """`gather @ solve(spread @ values)`."""
 
     def close(self) -> None: ...
 
@@ -129,8 +129,8 @@ class MumpsElement:
             return rhs
         return self._solver.solve(rhs.conj(), True).conj() if transpose else self._solver.solve(rhs)
 
-    def solve_spread(self, spread: np.ndarray, values: np.ndarray) -> np.ndarray:
-        return self.solve(spread @ values)
+    def transfer(self, gather: np.ndarray, spread: np.ndarray, values: np.ndarray) -> np.ndarray:
+        return gather @ self.solve(spread @ values)
 
     def close(self) -> None:
         self._solver.close()

@@ -25,7 +25,7 @@ class Face:
     """The characteristics where two elements meet, and which of them travel each way."""
 
     def __init__(self, characteristics: Characteristics) -> None:
-        self.speeds, self.transform, self.inverse = characteristics
+        self.speeds, self.transform, self.inverse = map(np.ascontiguousarray, characteristics)
         self.down = np.flatnonzero(self.speeds >= 0)
         self.up = np.flatnonzero(self.speeds < 0)
 
@@ -55,7 +55,7 @@ class Coupling(NamedTuple):
 
     def mirrored(self) -> "Coupling":
         """That of the transposed equations, seen from the right."""
-        return Coupling(*((b, a) for a, b in self.transposed()))
+        return Coupling(*((b.copy(), a.copy()) for a, b in self.transposed()))
 
 
 class Pattern:
@@ -108,7 +108,9 @@ class Element:
         points, width = self.pattern.points, self.pattern.width
         entering = [self._entering(side).reshape(points, width, -1) for side in (0, 1)]
         leaving = [face.trace(len(self._stations), side) for side, face in enumerate(self.faces)]
-        return Coupling(*((a.astype(dtype), b.astype(dtype)) for a, b in (entering, leaving)))
+        return Coupling(
+            *((a.astype(dtype, "C"), b.astype(dtype, "C")) for a, b in (entering, leaving))
+        )
 
     def matrix(self) -> sparse.coo_matrix:
         return self.pattern.matrix(self.values())

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...files.comparison import trapezoid_weights
 from ...operators.section import Section
-from ...operators.station import characteristics_at
+from ...operators.station import characteristics_at, real_product
 from ...parallel.columns import summed
 from ...parallel.linear import total
 from ...parallel.stack import MPI
@@ -72,8 +72,3 @@ class Gauge:
 
     def _squares(self, field: np.ndarray) -> np.ndarray:
         return total(self._comm, (field.real**2 + field.imag**2).sum(axis=(0, 1, 2)))
-
-
-def real_product(blocks: np.ndarray, field: np.ndarray) -> np.ndarray:
-    """`blocks @ field` for real blocks, without making them complex."""
-    return (blocks @ np.ascontiguousarray(field, complex).view(float)).view(complex)

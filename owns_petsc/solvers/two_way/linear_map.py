@@ -13,6 +13,8 @@ from ..splines import spline_matrix
 from .solver import Trial, TwoWaySolver
 from .system import System
 
+CHECK_EVERY = 12  # forward solves
+
 
 class TwoWayMap:
     """See `LinearMap`. The length of `root @ response` is the norm in which errors count."""
@@ -22,39 +24,45 @@ class TwoWayMap:
         # Rounding turns the modes, but hardly changes their gains or slows their convergence.
         rounding = 30 * analysis.tolerance if isinstance(analysis, Resolvent) else 1
         self._task, self._solver = task, TwoWaySolver(task, wavenumber, root, rounding)
-        self.solution = self._solver.solution
+        self.solution, self._applied = self._solver.solution, 0
+        self._begun = self._solver.state  # with which the iteration's basis was begun
 
     def apply(self, forcing: np.ndarray) -> np.ndarray:
-        return self._solver.attempt(lambda s: self._field(s, self._trial(s, forcing).faces))
+        """An iteration that goes on for long may be held up by rounding, so that is checked."""
+
+        def job(system: System) -> np.ndarray:
+            trial = self._trial(system, forcing)
+            if self._applied % CHECK_EVERY == 0:
+                self._solver.correction(system, trial)
+            return self._field(system, trial.faces)
+
+        self._applied += 1
+        return self._solver.attempt(job)
 
     def adjoint(self, response: np.ndarray) -> np.ndarray:
         return self._solver.attempt(partial(self._adjoint, response))
 
     def checked(self, forcing: np.ndarray) -> tuple[np.ndarray, bool]:
-        def job(system: System) -> np.ndarray:
-            trial = self._trial(system, forcing)
-            self._solver.correction(system, trial)
-            return self._field(system, trial.faces)
-
-        before = self._solver.state
-        return self._solver.attempt(job), np.array_equal(before, self._solver.state)
+        """Its errors are left to `accepts`: the rough forcings of a first block would mislead."""
+        response, self._begun = self.apply(forcing), self._solver.state
+        return response, True
 
     def accepts(self, modes: np.ndarray) -> bool:
         def job(system: System) -> bool:
+            if not np.array_equal(self._begun, self._solver.state):
+                return False
             trial = self._trial(system, modes)
             self._solver.correction(system, trial)
-            return np.array_equal(before, self._solver.state) and not self._solver.refine(
-                system, trial
-            )
+            return not self._solver.refine(system, trial)
 
-        before = self._solver.state
         return self._solver.attempt(job)
 
     def repairs(self) -> np.ndarray:
-        return self._solver.state[None]
+        return self._begun[None]
 
     def restore(self, repairs: np.ndarray) -> None:
         self._solver.restore(repairs[0])
+        self._begun = repairs[0]
 
     def record(self) -> None:
         """The solver records each estimate as it makes it."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...operators.station import Operator
 from ...parallel.failure import together
+from ...parallel.memory import reuse_freed_memory
 from ...problem.errors import LostAccuracy, SolverError, Stopped
 from ...problem.methods import TwoWay
 from ..base import Solution, Task
@@ -48,6 +49,7 @@ class TwoWaySolver:
     ) -> None:
         assert isinstance(task.case.method, TwoWay)
         self._task, self._method, self.solution = task, task.case.method, Solution()
+        reuse_freed_memory()
         with task.timer("assembly"), together(task.group.comm):
             self.section = task.section()
             self._assembler = Assembler(Operator(self.section))

@@ -248,5 +248,6 @@ SIDES = ("left", "right")
 
 def _peaks(values: np.ndarray) -> np.ndarray:
     """The largest real or imaginary part in each column."""
-    parts = np.ascontiguousarray(values).reshape(-1, values.shape[-1]).view(values.real.dtype)
-    return np.abs(parts).max(axis=0, initial=0).reshape(-1, 2).max(axis=1).astype(float)
+    parts = np.ascontiguousarray(values).view(values.real.dtype)
+    rows = np.abs(parts.reshape(len(parts), -1)).max(axis=0)  # NumPy is slow over a short last axis
+    return rows.reshape(-1, values.shape[-1], 2).max(axis=(0, 2)).astype(float)
