@@ -1,11 +1,17 @@
 """Measure time and memory. Run it with nothing else running: .venv/bin/python scripts/benchmark.py
 
-Every time is that of a whole process, its picture included, with one thread a rank.
+Every time is that of a whole process, its picture included, with one thread a rank, on the
+processor's own BLAS kernel.
 """
 
-from studies import common, jobs, modes, plates, speed
+from studies import common, jobs, modes, plates, speed, two_way, two_way_speed
 
 STUDIES = {
+    "table": two_way_speed.table,
+    "two-way": two_way_speed.targets,
+    "two-way-scaling": two_way_speed.scaling,
+    "two-way-box": two_way.box,
+    "two-way-large": two_way.large_box,
     "marches": speed.marches,
     "paper": speed.paper,
     "ranks": speed.ranks,
@@ -21,4 +27,5 @@ STUDIES = {
 }
 
 if __name__ == "__main__":
+    print(f"BLAS kernel: {common.use_own_kernel()}")
     common.main(STUDIES, __doc__)

@@ -39,7 +39,7 @@ def respond(task: Task, analysis: Response) -> Solution:
         if abs(alpha) > 1.3 * wavenumber:  # such as a slow wave in a boundary layer
             wavenumber = abs(alpha)
         task.progress.note(f"inlet wave: alpha = {alpha:.5g}")
-    source = Source(wavenumber, analysis.forcings, inlet, analysis.direction)
+    source = Source(wavenumber, analysis.forcings, inlet, analysis.direction, alpha or 0)
     solve = next(solve for kind, solve in SOLVERS.items() if isinstance(task.case.method, kind))
     solution = solve(task, source)
     solution.columns = source.columns

@@ -195,7 +195,7 @@ class Operator:
 def characteristics_at(section: Section, x: np.ndarray) -> list[Characteristics]:
     """Those of the stations at `x`, without the cost of their matrices."""
     sampler, found = MeanSampler(section.case, section.lines, section.indices), []
-    for batch in np.array_split(x, -(-len(x) * section.count // 2**15)):
+    for batch in np.array_split(x, min(-(-len(x) * section.count // 2**15), len(x))):
         for volume, u, pressure in zip(*sampler.values(batch), strict=True):
             u = u - creeping_speed(section, volume, u, pressure)
             found.append(characteristics(section, volume, u, pressure))

@@ -89,6 +89,8 @@ class TridiagonalSolver:
         row `i` of the work array holds the output of block `i`, the state of the block before it,
         and the input of block `i`.
         """
+        if not values.size:
+            return np.zeros((*gather.shape[:2], 0), values.dtype)
         count, size, run = self._layout.blocks, self._layout.size, self._layout.run
         inputs, outputs = self._blocked(values, self._floor), run * gather.shape[1]
         down = np.concatenate([-self._lower, self._inverse @ self._diagonal(spread)], axis=2)

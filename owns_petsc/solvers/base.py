@@ -69,6 +69,7 @@ class Source:
     forcings: Sequence[Forcing] = ()
     inlet: np.ndarray | None = None
     direction: str = "downstream"
+    alpha: complex = 0  # the inlet's own wavenumber, if it is one wave
 
     @property
     def columns(self) -> int:

@@ -17,6 +17,7 @@ from owns_petsc.cli.launcher import launch_command, launch_environment
 from owns_petsc.files.casefile import read_case
 from owns_petsc.files.results import read_result
 from owns_petsc.parallel.environment import THREAD_VARIABLES
+from owns_petsc.parallel.kernel import better_kernel, kernels_in_use, processor_flags
 
 ROOT = Path(__file__).parents[2]
 TIMEOUT = 3600
@@ -52,6 +53,13 @@ class Process(NamedTuple):
     seconds: float
     gigabytes: float  # the peak of its largest rank
     results: list[owns.Result]
+
+
+def use_own_kernel() -> str:
+    """Have the processes that are timed use the processor's own BLAS kernel, and return its name."""
+    if better := better_kernel(kernels_in_use(), processor_flags()):
+        ENVIRONMENT["OPENBLAS_CORETYPE"] = better
+    return better or ", ".join(kernels_in_use())
 
 
 def example(name: str, parameters: Mapping[str, Any] | None = None, **changes: Any) -> owns.Case:

@@ -71,10 +71,10 @@ def eliminate(
         return [found[rows] for rows in places]
 
     with together(comm):
-        inputs = np.zeros((outer.speeds.size, reflection.values.shape[1]), dtype)
+        inputs = np.zeros((outer.size, reflection.values.shape[1]), dtype)
         inputs[outer.down] = reflection.values
         back, through = (reflection._replace(values=part) for part in respond(0, inputs, width))
-        inputs = np.zeros((outer.speeds.size, own.stop - own.start), dtype)
+        inputs = np.zeros((outer.size, own.stop - own.start), dtype)
         inputs[inner.up[own], np.arange(inputs.shape[1])] = 1
         passed, answer = respond(1, inputs, len(inner.up))
     h = inverse(np.eye(width, dtype=dtype) - back.whole())
@@ -91,7 +91,7 @@ def eliminate(
 
 def _outputs(coupling: Coupling, outer: Face, inner: Face) -> tuple[np.ndarray, list[np.ndarray]]:
     """Only those rows of `O0` and `O1` whose characteristics leave, and where each face's lie."""
-    wanted = np.hstack([outer.speeds < 0, inner.speeds >= 0])
+    wanted = np.hstack([outer.upward, ~inner.upward])
     count, points = wanted.sum(axis=1).max(initial=1), np.arange(len(wanted))[:, None]
     rows = np.argsort(~wanted, axis=1, kind="stable")[:, :count]
     places = np.hsplit(points * count + wanted.cumsum(axis=1) - 1, 2)
@@ -116,7 +116,7 @@ def _batches(count: int, most: int, rows: int) -> Iterator[slice]:
 
 
 def _by_point(face: Face, values: np.ndarray) -> np.ndarray:
-    return values.reshape(*face.speeds.shape, values.shape[-1])
+    return values.reshape(*face.shape, values.shape[-1])
 
 
 def _flat(values: np.ndarray) -> np.ndarray:

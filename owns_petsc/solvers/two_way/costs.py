@@ -53,6 +53,8 @@ def footprint(section: Section, mesh: Mesh, arithmetic: Arithmetic) -> Footprint
     width, item = len(section.variables), np.dtype(arithmetic.dtype).itemsize
     size, orders = section.size * width, mesh.element_orders
     up = np.interp(mesh.faces[1:], *_upstream_counts(section))
+    if mesh.viscous:
+        up, size = np.full(len(orders), size), 2 * size
     table = {int(k): _element(section, int(k), arithmetic) for k in {*orders, orders.max() + 1}}
     _, factoring, solving = np.transpose([table[k] for k in orders])
     dense = up * (2 * size)  # the entries of R, O1 X, H and Z

@@ -26,8 +26,20 @@ class Face:
 
     def __init__(self, characteristics: Characteristics) -> None:
         self.speeds, self.transform, self.inverse = map(np.ascontiguousarray, characteristics)
-        self.down = np.flatnonzero(self.speeds >= 0)
-        self.up = np.flatnonzero(self.speeds < 0)
+        self.still = np.flatnonzero(self.speeds == 0)
+        self._set_directions(self.speeds < 0)
+
+    def _set_directions(self, upward: np.ndarray) -> None:
+        self.upward, self.shape, self.size = upward, upward.shape, upward.size
+        self.down, self.up = np.flatnonzero(~upward), np.flatnonzero(upward)
+
+    def enters(self, side: int) -> np.ndarray:
+        """The characteristics that enter an element with this face on its left (0) or right (1)."""
+        return (1 - 2 * side) * self.speeds > 0
+
+    def jump(self, state: np.ndarray, alpha: complex) -> np.ndarray:
+        """The source that makes the solution jump by a wave's `state`, from left to right."""
+        return (np.sign(self.speeds)[..., None] * (self.transform @ state)).reshape(self.size, -1)
 
     def trace(self, order: int, side: int) -> np.ndarray:
         """`O` of an element that has this face on its left (`side` 0) or its right (1)."""
@@ -63,10 +75,10 @@ class Pattern:
 
     def __init__(self, operator: Operator, order: int) -> None:
         width, self.points = operator.width, operator.section.size
-        self.width = order * width
+        self.width, self._variables = order * width, width
         same = operator.rows // width == operator.columns // width
-        self.within, self.between = np.flatnonzero(same), np.flatnonzero(~same)
-        self.local_places = operator.rows[same] * width + operator.columns[same] % width
+        self._within, self.between = np.flatnonzero(same), np.flatnonzero(~same)
+        self._local_places = operator.rows[same] * width + operator.columns[same] % width
         # Streamwise diffusion joins each node to all others; without it, to itself.
         nodes = np.arange(order)
         pairs = np.indices((order, order)).reshape(2, -1) if operator.diffuses else (nodes, nodes)
@@ -80,6 +92,12 @@ class Pattern:
                 (operator.rows[~same], operator.columns[~same]), pairs, block, strict=True
             )
         )
+
+    def pointwise(self, entries: np.ndarray) -> np.ndarray:
+        """Each point's own block, for some matrices on a station's pattern."""
+        blocks = np.zeros((len(entries), self.points, self._variables, self._variables), complex)
+        blocks.reshape(len(entries), -1)[:, self._local_places] = entries[:, self._within]
+        return blocks
 
     def matrix(self, values: np.ndarray) -> sparse.coo_matrix:
         size = self.points * self.width
@@ -126,8 +144,8 @@ class Element:
         if stations[0].streamwise is None:
             between = -entries[:, pattern.between]
         else:
-            c = np.array([station.streamwise[0] for station in stations])  # type: ignore[index]
-            first = first + self._pointwise(c)
+            c = self._streamwise(0)
+            first = first + pattern.pointwise(c)
             local += (slope @ slope)[..., None, None, None] * self._second()[:, None]
             between = slope[..., None] * c[:, None, pattern.between]
             between = between - np.eye(order)[..., None] * entries[:, None, pattern.between]
@@ -136,7 +154,7 @@ class Element:
             penalty = self._entering(side).swapaxes(0, 1) @ face.transform
             for node in np.flatnonzero(end):
                 local[:, node] += end[node] * penalty
-        local[range(order), range(order)] -= self._pointwise(entries)
+        local[range(order), range(order)] -= pattern.pointwise(entries)
         if np.any(self.span.damping):
             timed = np.eye(first.shape[-1]) * ~section.unforced[..., None]
             local[range(order), range(order)] += np.multiply.outer(self.span.damping, timed)
@@ -145,7 +163,7 @@ class Element:
     def _entering(self, side: int) -> np.ndarray:
         """`E` of that face, as `(points, nodes, variables, characteristics)`."""
         face, sign = self.faces[side], 1 - 2 * side
-        jump = sign * face.inverse * (sign * face.speeds > 0)[:, None]
+        jump = sign * face.inverse * face.enters(side)[:, None]
         lift = self._basis.lifts[side] / self.span.length
         found = lift[:, None, None] * (jump * face.speeds[:, None])[:, None]
         if self._stations[0].streamwise is None:
@@ -155,12 +173,7 @@ class Element:
 
     def _second(self) -> np.ndarray:
         """`D` at each node. It has no transverse derivatives."""
-        return self._pointwise(np.array([s.streamwise[1] for s in self._stations]))  # type: ignore[index]
+        return self.pattern.pointwise(self._streamwise(1))
 
-    def _pointwise(self, entries: np.ndarray) -> np.ndarray:
-        """Each point's own block of a matrix on the stations' pattern, at each node."""
-        blocks = np.zeros((len(entries), *self._stations[0].a.shape), complex)
-        blocks.reshape(len(entries), -1)[:, self.pattern.local_places] = entries[
-            :, self.pattern.within
-        ]
-        return blocks
+    def _streamwise(self, which: int) -> np.ndarray:
+        return np.array([np.asarray(station.streamwise)[which] for station in self._stations])

@@ -12,6 +12,7 @@ from ...parallel.linear import total
 from ...parallel.stack import MPI
 from ...parallel.transfer import share_of
 from ...problem.fields import P
+from .elements import Face
 
 FAINT = 1e-3  # a pressure below this share of the energy's norm need not be right to a share of it
 
@@ -41,13 +42,15 @@ class Gauge:
 
     def field(self, stations: np.ndarray) -> np.ndarray:
         """From the characteristics of the faces at the stations."""
-        values = stations.reshape(len(stations), *self._shape, -1)[:, self._points]
-        return real_product(self._inverse, values.swapaxes(0, 1))
+        points, width = self._shape
+        values = stations.reshape(len(stations), points, -1, stations.shape[-1])
+        return real_product(self._inverse, values[:, self._points, :width].swapaxes(0, 1))
 
-    def stations(self, field: np.ndarray) -> np.ndarray:
-        """The transpose of `field`."""
-        values = np.zeros((field.shape[1], *self._shape, field.shape[-1]), complex)
-        values[:, self._points] = real_product(self._inverse.swapaxes(2, 3), field).swapaxes(0, 1)
+    def stations(self, field: np.ndarray, face: Face) -> np.ndarray:
+        """The transpose of `field`, for faces like this one."""
+        values = np.zeros((field.shape[1], *face.shape, field.shape[-1]), complex)
+        waves = real_product(self._inverse.swapaxes(2, 3), field)
+        values[:, self._points, : self._shape[1]] = waves.swapaxes(0, 1)
         return summed(self._comm, values).reshape(len(values), -1, field.shape[-1])
 
     def rounding(self, error: np.ndarray, field: np.ndarray) -> float:

@@ -4,39 +4,16 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ...operators.station import Operator
 from ...parallel.columns import SharedColumns
 from ...parallel.failure import together
 from ...parallel.stack import MPI
 from ...problem.errors import LostAccuracy
 from ..base import Task
+from .assembly import Assembler
 from .chain import Chain, Factored, Scattering, eliminate
 from .element_solvers import Arithmetic, Factorer, refined_solve
-from .elements import Element, Face, Pattern, Span
+from .elements import Element, Face, Span
 from .saving import SavedChain
-
-BATCH_POINTS = 4000  # stations are built several at a time, up to this many points in all
-
-
-class Assembler:
-    """Makes the elements of a cross-section."""
-
-    def __init__(self, operator: Operator) -> None:
-        self.operator = operator
-        self._patterns: dict[int, Pattern] = {}
-
-    def elements(self, places: Sequence[tuple[Span, tuple[Face, Face]]]) -> Iterator[Element]:
-        """One for each span, between its left and right faces."""
-        nodes = max((len(span.x) for span, _ in places), default=1)
-        count = max(1, BATCH_POINTS // (nodes * self.operator.section.size))
-        for batch in (places[first : first + count] for first in range(0, len(places), count)):
-            x, which = np.unique(np.concatenate([s.x for s, _ in batch]), return_inverse=True)
-            built = self.operator.stations(x)
-            stations = (built[i] for i in which)
-            for span, faces in batch:
-                if (order := len(span.x)) not in self._patterns:
-                    self._patterns[order] = Pattern(self.operator, order)
-                yield Element(span, [next(stations) for _ in span.x], faces, self._patterns[order])
 
 
 class Half:
@@ -130,14 +107,14 @@ class Half:
         self, element: Element, factored: Factored, reflection: SharedColumns, step: Scattering
     ) -> None:
         face = element.faces[0]
-        given, expected = np.zeros((2, 2, face.speeds.size, 1), self._dtype)
+        given, expected = np.zeros((2, 2, face.size, 1), self._dtype)
         given[1, face.up, 0] = np.exp(1j * np.arange(len(face.up)) ** 2)
         expected[0, face.up] = step.z.dot(given[1, face.up])
         given[0, face.down] = reflection.dot(expected[0, face.up])
         expected[1, face.down] = step.reflection.dot(given[1, face.up])
         with together(self.comm):
             entering, leaving = map(np.array, factored.coupling)
-            rhs = (entering @ given.reshape(2, *face.speeds.shape, 1)).sum(axis=0)
+            rhs = (entering @ given.reshape(2, *face.shape, 1)).sum(axis=0)
             matrix = element.matrix().T if self.mirrored else element.matrix()
             found = (leaving @ refined_solve(matrix, factored.solver, rhs, False)).reshape(2, -1, 1)
             found[0, face.down] = found[1, face.up] = 0

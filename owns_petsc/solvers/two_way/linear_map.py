@@ -87,7 +87,7 @@ class TwoWayMap:
 
     def _adjoint(self, response: np.ndarray, system: System) -> np.ndarray:
         section, source = self._solver.section, self._zeros(system, response)
-        source[system.mesh.stations] = self._solver.gauge.stations(response.conj())
+        source[system.mesh.stations] = self._solver.gauge.stations(response.conj(), system.faces[0])
         states, spans = system.solve_transposed(source).states, system.mesh.spans()
         shape = section.size, -1, *response.shape[2:]
         parts = [states[e].reshape(shape)[section.physical].swapaxes(0, 1) for e in system.led]
@@ -110,4 +110,4 @@ class TwoWayMap:
 
     @staticmethod
     def _zeros(system: System, field: np.ndarray) -> np.ndarray:
-        return np.zeros((len(system.faces), system.faces[0].speeds.size, field.shape[-1]), complex)
+        return np.zeros((len(system.faces), system.faces[0].size, field.shape[-1]), complex)

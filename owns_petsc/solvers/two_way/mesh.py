@@ -25,6 +25,7 @@ class Mesh(NamedTuple):
     x: np.ndarray
     pieces: np.ndarray
     orders: np.ndarray
+    viscous: bool = False  # whether the faces carry the viscous fluxes as well
 
     @property
     def stations(self) -> np.ndarray:
@@ -59,10 +60,11 @@ def levels_of(method: TwoWay) -> Sequence[tuple[int, int]]:
     return LEVELS
 
 
-def mesh_of(case: Case, chosen: np.ndarray) -> Mesh:
+def mesh_of(case: Case, chosen: np.ndarray, viscous: bool = False) -> Mesh:
     """The mesh that has the `chosen` level between each two stations."""
     assert isinstance(case.method, TwoWay)
-    return Mesh(case.domain.x, *np.array(levels_of(case.method))[chosen].T)
+    pieces, orders = np.array(levels_of(case.method))[chosen].T
+    return Mesh(case.domain.x, pieces, orders, viscous)
 
 
 def first_levels(case: Case, omega: float, wavenumber: float) -> np.ndarray:
@@ -87,6 +89,8 @@ def first_levels(case: Case, omega: float, wavenumber: float) -> np.ndarray:
         upstream = abs(omega) / sound / (1 - np.minimum(mach, FASTEST_CORE)) * (mach < 1)
         phase = np.maximum(upstream[1:], upstream[:-1]) * steps
         errors = np.maximum(errors, [error_a_radian(k, phase / n) for n, k in levels])
+    if case.gas.streamwise_diffusion and not method.order:  # two nodes have no second derivative
+        errors[0] = np.inf
     errors[-1] = 0
     return (errors <= method.tolerance).argmax(axis=0)
 

@@ -44,7 +44,7 @@ class _Responder:
     def every_column(self, system: System) -> np.ndarray:
         """The residual of each batch is checked on one mixture of its columns."""
         nodes = system.mesh.element_orders.sum() / min(self._task.group.pipeline.size, 2)
-        size = max(8, int(BATCH_VALUES / (nodes * system.faces[0].speeds.size)))
+        size = max(8, int(BATCH_VALUES / (nodes * system.faces[0].size)))
         fields = []
         for first in range(0, self._source.columns, size):
             batch = self._source.batch(slice(first, first + size))
@@ -61,12 +61,10 @@ class _Responder:
         self, system: System, source: Source, mixtures: np.ndarray | None, inlets: np.ndarray
     ) -> Trial:
         """An inlet is a jump in the state across the face where its wave enters."""
-        jump = np.zeros((len(system.faces), system.faces[0].speeds.size, len(inlets)), complex)
+        jump = np.zeros((len(system.faces), system.faces[0].size, len(inlets)), complex)
         if source.inlet is not None:
             end, sign = (-1, -1) if source.direction == "upstream" else (0, 1)
-            face = system.faces[end]
-            waves = (face.transform @ source.inlet).reshape(-1, 1) * inlets
-            jump[end] = sign * np.sign(face.speeds).reshape(-1, 1) * waves
+            jump[end] = sign * system.faces[end].jump(source.inlet, source.alpha) * inlets
         sampler: Sampler | None = None
         if source.forcings:
             sampler = partial(self._sample, source, mixtures)

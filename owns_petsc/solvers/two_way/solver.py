@@ -11,15 +11,16 @@ from ...parallel.memory import reuse_freed_memory
 from ...problem.errors import LostAccuracy, SolverError, Stopped
 from ...problem.methods import TwoWay
 from ..base import Solution, Task
+from .assembly import Assembler
 from .chain import States
 from .costs import first_arithmetic, fits
 from .element_solvers import ARITHMETICS
 from .gauge import Gauge
-from .half import Assembler
 from .mesh import first_levels, levels_of, mesh_of, refined
 from .saving import saved_state
 from .system import Sampler, System
 from .verdict import doubts
+from .viscous_faces import diffusion_error, needs_viscous_faces
 
 Answer = TypeVar("Answer")
 
@@ -57,19 +58,22 @@ class TwoWaySolver:
             self._levels = first_levels(task.case, task.omega, wavenumber)
             self._rounding = min(MOST_ROUNDING, rounding, self._method.tolerance / 10)
             self._safety = first_arithmetic(task.case, task.group.team.size, self._rounding)
+            self._unmet = self._choose_faces(wavenumber)
         self._system: System | None = None
         self._estimates: list[float] = []
+        self._fresh = 0  # the first of them with the present kind of faces
         if (state := saved_state(task)) is not None:
             self.restore(state)
 
     @property
     def state(self) -> np.ndarray:
         """The integers that say which arithmetic and which elements are in use."""
-        return np.append(self._safety, self._levels)
+        return np.append([self._safety, self._viscous], self._levels)
 
     def restore(self, state: np.ndarray) -> None:
         least = first_arithmetic(self._task.case, self._task.group.team.size, self._rounding)
-        self._safety, self._levels = max(int(state[0]), least), state[1:]
+        self._safety, self._viscous = max(int(state[0]), least), bool(state[1])
+        self._levels = state[2:]
 
     def attempt(self, job: Callable[[System], Answer]) -> Answer:
         """`job(system)`, done again in safer arithmetic for as long as it loses accuracy."""
@@ -100,7 +104,6 @@ class TwoWaySolver:
         if self._task.group.comm.bcast((sizes[0] <= 1e-12 * sizes[1]).all()):
             return np.zeros_like(lack)
         change = system.solve(lack)
-        change[0, system.faces[0].speeds.ravel() == 0] = 0
         error = self.gauge.rounding(*(self.gauge.field(f[stations]) for f in (change, trial.faces)))
         if not error <= self._rounding:
             raise LostAccuracy(f"rounding has left an error of {error:.0e} in the two-way march")
@@ -122,10 +125,11 @@ class TwoWaySolver:
             loads = system.sample(trial.sampler, [e for e in system.led if e in elements], 1)
         lack = system.defects(trial.faces, trial.source, loads, elements, 1) * stride
         change = system.solve(lack)
-        change[0, system.faces[0].speeds.ravel() == 0] = 0
         fields = (self.gauge.field(faces[mesh.stations]) for faces in (change, trial.faces))
         errors, gradient = self.gauge.errors(*fields)
         estimate = MARGIN * float(errors.max())
+        if self._method.order and not self._viscous:
+            estimate = max(estimate, self._unmet)
         self._estimates.append(estimate)
         self._record(system, estimate)
         if estimate <= self._method.tolerance:
@@ -134,7 +138,11 @@ class TwoWaySolver:
             self.solution.warnings += doubts(task, estimate, None, "order")
             return False
         blame = self._blame(system, lack, gradient)
-        levels, obstacle = task.group.comm.bcast(self._next_levels(system, blame, estimate))
+        levels, obstacle = task.group.comm.bcast(self._next_levels(blame, estimate))
+        if obstacle in ("stalled", "finest") and self._try_viscous_faces():
+            task.progress.note(f"estimated error {estimate:.2%}; adding the viscous fluxes")
+            self.close()
+            return True
         if obstacle:
             place = float(mesh.x[blame.argmax() : blame.argmax() + 2].mean())
             self.solution.warnings += doubts(task, estimate, place, obstacle)
@@ -147,10 +155,29 @@ class TwoWaySolver:
         self._levels = levels
         return True
 
+    def _choose_faces(self, wavenumber: float) -> float:
+        """Returns the error that streamwise diffusion should leave in plain elements."""
+        task, mesh = self._task, mesh_of(self._task.case, self._levels)
+        error = diffusion_error(task.case, task.omega, wavenumber, mesh.orders.min())
+        self._viscous = needs_viscous_faces(self.section, error) and self._fits(self._levels, True)
+        return error
+
+    def _try_viscous_faces(self) -> bool:
+        """Plain elements stall where diffusion is strong in waves shorter than were foreseen."""
+        if self._viscous or not self._assembler.operator.diffuses:
+            return False
+        self._viscous = self._fits(self._levels, True)
+        self._fresh = len(self._estimates)
+        return self._viscous
+
+    def _fits(self, levels: np.ndarray, viscous: bool) -> bool:
+        mesh = mesh_of(self._task.case, levels, viscous)
+        return fits(self._task, self.section, mesh, ARITHMETICS[self._safety])
+
     def _blame(self, system: System, lack: np.ndarray, gradient: np.ndarray) -> np.ndarray:
         """The part of the squared error that arises between each two stations."""
         source = np.zeros_like(lack)
-        source[system.mesh.stations] = self.gauge.stations(gradient.conj())
+        source[system.mesh.stations] = self.gauge.stations(gradient.conj(), system.faces[0])
         parts = system.solve_transposed(source).faces * lack
         shares = [
             parts[e, left.up].sum(axis=0) + parts[e + 1, right.down].sum(axis=0)
@@ -158,21 +185,18 @@ class TwoWaySolver:
         ]
         return np.add.reduceat(np.abs(shares).sum(axis=1), system.mesh.stations[:-1])
 
-    def _next_levels(
-        self, system: System, blame: np.ndarray, estimate: float
-    ) -> tuple[np.ndarray, str]:
+    def _next_levels(self, blame: np.ndarray, estimate: float) -> tuple[np.ndarray, str]:
         """Finer levels, or the reason to stop refining."""
-        top, past = len(levels_of(self._method)) - 1, self._estimates
+        top, past = len(levels_of(self._method)) - 1, self._estimates[self._fresh :]
         if (len(past) > 2 and min(past[-2:]) > 0.5 * min(past[:-2])) or len(past) > 7:
             return self._levels, "stalled"
         levels = refined(self._levels, top, blame, AIM * self._method.tolerance / estimate)
         if (levels == self._levels).all():
             return levels, "finest"
-        room = fits(self._task, self.section, mesh_of(self._task.case, levels), system.arithmetic)
-        return levels, "" if room else "memory"
+        return levels, "" if self._fits(levels, self._viscous) else "memory"
 
     def _factor(self) -> System:
-        task, mesh = self._task, mesh_of(self._task.case, self._levels)
+        task, mesh = self._task, mesh_of(self._task.case, self._levels, self._viscous)
         arithmetic, orders = ARITHMETICS[self._safety], mesh.element_orders
         self._system = System(task, self._assembler, mesh, arithmetic, self.state)
         if self._system.resumed:
@@ -192,7 +216,7 @@ class TwoWaySolver:
             "order": int(mesh.orders.max()),
             "refine": int(mesh.pieces.max()),
         }
-        self.solution.settings |= system.arithmetic._asdict()
+        self.solution.settings |= system.arithmetic._asdict() | {"viscous_faces": mesh.viscous}
         self.solution.diagnostics |= {
             "error_streamwise": estimate,
             "error_estimates": np.array(self._estimates),

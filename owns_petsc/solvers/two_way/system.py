@@ -11,16 +11,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...operators.station import characteristics_at
 from ...parallel.columns import SharedColumns, summed
 from ...parallel.failure import share, together
 from ...problem.errors import EXPECTED
 from ..base import Task
+from .assembly import Assembler
 from .chain import States, inverse
 from .costs import factors_that_fit
 from .element_solvers import Arithmetic, refined_solve
-from .elements import Face
-from .half import Assembler, Half
+from .half import Half
 from .mesh import Mesh
 from .saving import SavedChain
 from .sponges import sponge
@@ -48,7 +47,7 @@ class System:
         self._task, self.mesh, self.arithmetic = task, mesh, arithmetic
         group, self._section = task.group, assembler.operator.section
         with task.timer("assembly"), together(group.comm):
-            self.faces = [Face(c) for c in characteristics_at(self._section, mesh.faces)]
+            self.faces = assembler.faces(mesh)
         self._spans, self._saved = mesh.spans(), [SavedChain(task, state, s) for s in SIDES]
         self.resumed = any(saved.resumed for saved in self._saved)
         teams, count = group.pipeline.size, len(self._spans)
@@ -106,19 +105,19 @@ class System:
         """The characteristics of every face, for a `source` and the forcing of the elements."""
         faces, states = self._solve(source, loads, False)
         # What does not move at the first station has the inside's value there, not the sponge's.
-        still, values = self._still(), np.zeros(faces.shape[1:], faces.dtype)
-        if 0 in states:
+        still, values = self.faces[0].still, np.zeros(faces.shape[1:], faces.dtype)
+        if 0 in states and len(still):
             values = (self._first_trace() @ states[0]).reshape(values.shape)
         faces[0, still] = summed(self._task.group.comm, values.astype(faces.dtype))[still]
         return faces
 
     def solve_transposed(self, source: np.ndarray) -> Solved:
         """The transpose of `solve`: what is owed to the faces' sources, and to each forcing."""
-        still, loads = self._still(), {}
+        still, loads = self.faces[0].still, {}
         source, given = source.copy(), np.zeros_like(source[0])
         given[still], source[0, still] = source[0, still], 0
-        if 0 in self.led:
-            given = given.reshape(*self.faces[0].speeds.shape, -1)
+        if 0 in self.led and len(still):
+            given = given.reshape(*self.faces[0].shape, -1)
             loads[0] = self._first_trace().swapaxes(1, 2) @ given
         return self._solve(source, loads, True)
 
@@ -148,7 +147,7 @@ class System:
                     else:
                         element, solver = half.element(n), half.factored(n).solver  # type: ignore[union-attr]
                     entering, leaving = map(np.array, element.coupling(np.complex128))
-                    given = faces[e : e + 2].reshape(2, *element.faces[0].speeds.shape, -1)
+                    given = faces[e : e + 2].reshape(2, *element.faces[0].shape, -1)
                     rhs = (entering @ given).sum(axis=0) + loads.get(e, 0)
                     rhs = rhs if leads else rhs[..., :0]
                     state = refined_solve(element.matrix(), solver, rhs, half.mirrored)
@@ -223,9 +222,6 @@ class System:
     def _number(self, half: Half, n: int) -> int:
         """Of a half's element, counted from the first station."""
         return len(self._spans) - 1 - n if half.mirrored else n
-
-    def _still(self) -> np.ndarray:
-        return np.flatnonzero(self.faces[0].speeds == 0)
 
     def _first_trace(self) -> np.ndarray:
         return self.faces[0].trace(len(self._spans[0].x), 0)

@@ -49,9 +49,6 @@ def test_sound_that_piles_up_at_a_sonic_point_converges_only_with_diffusion():
     mean = owns.MeanFlow(u=lambda x, y: 1 - 0.4 * np.tanh(x - 1.1))
     analysis = owns.Response(owns.Forcing(p=lambda x, y: np.exp(-(((x - 3) / 0.2) ** 2))))
     case = duct(domain=domain, mean=mean, analysis=analysis, method=owns.TwoWay(), omega=2.0)
-    case = replace(
-        case, domain=replace(domain, x=np.append(1.1 + 1e-3, domain.x[5:]) if False else domain.x)
-    )
     piled, absorbed = (
         owns.run(replace(case, gas=owns.Gas(300, streamwise_diffusion=kept)))[0]
         for kept in (False, True)
@@ -62,7 +59,8 @@ def test_sound_that_piles_up_at_a_sonic_point_converges_only_with_diffusion():
 
 @pytest.mark.parametrize("spoilt, last", [("single", "banded"), ("double", "mumps")])
 @pytest.mark.parametrize(
-    "analysis", [owns.Response(owns.Forcing(p=blob(1, 0.4))), owns.Resolvent(1)]
+    "analysis",
+    [owns.Response(owns.Forcing(p=blob(1, 0.4))), owns.Resolvent(1, blob(1, 0.4), blob(2, 0.3))],
 )
 @pytest.mark.parametrize("start", [0, 10], ids=["sponge", "domain"])
 def test_a_spoilt_solve_never_reaches_a_result(monkeypatch, spoilt, last, analysis, start):
@@ -79,7 +77,7 @@ def test_a_spoilt_solve_never_reaches_a_result(monkeypatch, spoilt, last, analys
     monkeypatch.setattr(TridiagonalSolver, "transfer", wrong)
     (result,) = owns.run(case)
     assert (result.settings["solver"], result.settings["precision"]) == (last, "double")
-    assert error(np.abs(result["p"]), np.abs(right["p"])) < 1e-3
+    assert error(result["p"], right["p"]) < 1e-3
 
 
 def test_a_solve_that_stays_wrong_is_an_error(monkeypatch):

@@ -81,7 +81,11 @@ half.eliminate = counted
 
 
 @pytest.mark.parametrize(
-    "analysis", [owns.Response(owns.Forcing(p=blob(1, 0.4, 0.1))), owns.Resolvent(1)]
+    "analysis",
+    [
+        owns.Response(owns.Forcing(p=blob(1, 0.4, 0.1))),
+        owns.Resolvent(1, blob(1, 0.4), blob(2, 0.3)),
+    ],
 )
 def test_any_walltime_ends_in_the_whole_result(here, analysis):
     case, stops = duct(5, analysis=analysis, omega=2.0, method=owns.TwoWay()), 0

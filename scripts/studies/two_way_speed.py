@@ -1,0 +1,83 @@
+"""Time, memory and error of every method on the three jobs, and how the two-way march scales."""
+
+from collections.abc import Iterator
+from functools import cache
+
+import numpy as np
+
+import owns_petsc as owns
+from owns_petsc.files.comparison import relative_error
+
+from .common import Figure, Process, process
+from .speed import VARIANT, costs
+
+# At m = 0 the second gain lives at the sonic point, and has no converged value to compare with.
+JOBS = {
+    "inlet wave": (),
+    "forcing": ("--set=forcings=1",),
+    "gains": ("--set=modes=3", "--set=m=1"),
+}
+GLOBAL, FIXED = ("--method=global", "--refine=4"), ("--method=two-way", "--order=3", "--refine=1")
+METHODS = {
+    "TwoWay(order=3, refine=1)": FIXED,
+    "TwoWay()": ("--method=two-way",),
+    "OWNS-R, banded": ("--method=owns-r", "--solver=banded"),
+    "OWNS-P": (),
+}
+
+
+def run(job: str, method: tuple[str, ...], ranks: int = 1, stations: int = 75) -> Process:
+    return _run(job, method, ranks, stations)
+
+
+@cache
+def _run(job: str, method: tuple[str, ...], ranks: int, stations: int) -> Process:
+    repeats = 3 if method == FIXED and stations == 75 else 1
+    words = VARIANT, f"--set=stations={stations}", *JOBS[job], *method
+    return process(*words, ranks=ranks, repeats=repeats)
+
+
+def error(result: owns.Result, reference: owns.Result) -> float:
+    """Of the pressure, or the largest of a gain."""
+    if result.gains is None:
+        return relative_error(result, reference)
+    return np.abs(result.gains / reference.gains - 1).max()
+
+
+def targets() -> Iterator[Figure]:
+    """the two-way march at order 3 on the model jet, against Global(refine=4)"""
+    for job in "forcing", "gains":
+        rival, ours = run(job, GLOBAL), run(job, FIXED)
+        for name, one in ("Global", rival), ("TwoWay", ours):
+            yield from costs(f"{job}, {name}", one)
+        yield Figure(f"{job}: times as fast", rival.seconds / ours.seconds, least=8)
+        least = 8 if job == "forcing" else None
+        yield Figure(f"{job}: times less memory", rival.gigabytes / ours.gigabytes, least=least)
+        timings = ours.results[0].timings
+        for phase in "assembly", "factorisation", "solves":
+            yield Figure(f"{job}: seconds of {phase}", timings[phase])
+        yield Figure(f"{job}: seconds of start-up and pictures", ours.seconds - timings["total"])
+
+
+def table() -> Iterator[Figure]:
+    """every method on an inlet wave, a forcing and three gains; errors against Global(refine=8)"""
+    for job in JOBS:
+        rival, (reference,) = run(job, GLOBAL), run(job, ("--method=global", "--refine=8")).results
+        for name, method in ({"Global(refine=4)": GLOBAL} | METHODS).items():
+            one, what = run(job, method), f"{job}, {name}"
+            yield from costs(what, one)
+            yield Figure(f"{what}: times as fast", rival.seconds / one.seconds)
+            yield Figure(f"{what}: times less memory", rival.gigabytes / one.gigabytes)
+            yield Figure(f"{what}: error", error(one.results[0], reference), ".2%")
+
+
+def scaling() -> Iterator[Figure]:
+    """the two-way march on two ranks, and on ten times the stations"""
+    for job in "forcing", "gains":
+        for name in "TwoWay(order=3, refine=1)", "TwoWay()":
+            one, two = (run(job, METHODS[name], ranks) for ranks in (1, 2))
+            yield Figure(f"{job}, {name}: two ranks", one.seconds / two.seconds, least=1.4)
+            inside = [r.results[0].timings["total"] for r in (one, two)]
+            yield Figure("  without start-up and pictures", inside[0] / inside[1])
+    one, long = run("forcing", FIXED, 1), run("forcing", FIXED, 1, 750)
+    yield Figure("750 stations: times as long as 75", long.seconds / one.seconds, most=11)
