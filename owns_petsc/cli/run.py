@@ -48,6 +48,7 @@ def _run(options: argparse.Namespace, clock: Clock) -> None:
     from ..analyses.sweep import sweep
     from ..files.store import DirectoryStore
     from ..parallel.failure import all_or_abort, together
+    from ..parallel.memory import release_freed_memory
     from ..parallel.stack import MPI
     from .progress import Reporter
 
@@ -63,6 +64,7 @@ def _run(options: argparse.Namespace, clock: Clock) -> None:
         chosen = replace(layout_options(options), progress=progress, clock=clock)
         headers = sweep(case, comm, store, chosen)
     if comm.rank == 0:
+        release_freed_memory()  # or Matplotlib would add to the peak
         _summarise(headers)
         if isinstance(case.analysis, Resolvent):
             print(f"gains: {write_gains(_stored(directory), directory / 'gains.csv')}")

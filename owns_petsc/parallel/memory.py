@@ -1,11 +1,11 @@
 """How much memory there is."""
 
+import ctypes
 import os
 import resource
 import sys
+from contextlib import suppress
 from pathlib import Path
-
-import numpy as np
 
 from .stack import MPI
 
@@ -41,12 +41,10 @@ def peak_memory() -> float:
     )
 
 
-def reuse_freed_memory() -> None:
-    """Keep glibc from handing each work array back to the system, and faulting it in again.
-
-    It raises its threshold for that to the largest block that has been freed, up to 32 MiB.
-    """
-    np.empty(31 * 2**20, np.uint8)
+def release_freed_memory() -> None:
+    """Hand it back to the system. Some MPI libraries tell glibc never to do that by itself."""
+    with suppress(AttributeError, OSError):
+        ctypes.CDLL(None).malloc_trim(0)
 
 
 def _text(path: Path) -> str:

@@ -56,7 +56,6 @@ class TridiagonalSolver:
         blocks = np.zeros((3, layout.blocks, layout.size, layout.size), dtype)
         blocks.ravel()[layout.places] = values + self._floor
         blocks.ravel()[layout.ones] = 1
-        self._lower, self._inverse, self._upper = blocks
         self._gemm = gemm = get_blas_funcs("gemm", dtype=dtype)
         getrf, getri = get_lapack_funcs(("getrf", "getri"), dtype=dtype)
         # LAPACK sees each block transposed, and works on it in place.
@@ -70,7 +69,8 @@ class TridiagonalSolver:
             getri(pivot, swaps, layout.size, 1)
             upper[:] = gemm(1, upper, pivot)
             before = upper
-        self._lower[:] = self._inverse @ self._lower
+        blocks[0] = blocks[1] @ blocks[0]
+        self._lower, self._inverse, self._upper = blocks
 
     def solve(self, rhs: np.ndarray, transpose: bool = False) -> np.ndarray:
         work = self._blocked(rhs, self._floor)
@@ -93,8 +93,9 @@ class TridiagonalSolver:
             return np.zeros((*gather.shape[:2], 0), values.dtype)
         count, size, run = self._layout.blocks, self._layout.size, self._layout.run
         inputs, outputs = self._blocked(values, self._floor), run * gather.shape[1]
-        down = np.concatenate([-self._lower, self._inverse @ self._diagonal(spread)], axis=2)
-        up = np.concatenate([self._diagonal(gather), -np.roll(self._upper, 1, axis=0)], axis=1)
+        down = np.concatenate([self._lower, self._inverse @ self._diagonal(-spread)], axis=2)
+        up = np.zeros((count, outputs + size, size), inputs.dtype)
+        up[:, :outputs], up[1:, outputs:] = self._diagonal(-gather), self._upper[:-1]
         state = slice(outputs, outputs + size)
         work = np.empty((count + 1, state.stop + inputs.shape[1], inputs.shape[2]), inputs.dtype)
         work[0, state] = work[:, :outputs] = 0
@@ -104,10 +105,10 @@ class TridiagonalSolver:
         for block, known, part in zip(
             down.swapaxes(1, 2), work[..., outputs:], states, strict=False
         ):
-            gemm(1, known, block, 0, part, 0, 0, 1)
+            gemm(-1, known, block, 0, part, 0, 0, 1)
         targets = work[-2::-1, :, : state.stop]
         for block, known, part in zip(up[::-1].swapaxes(1, 2), states[::-1], targets, strict=True):
-            gemm(1, known, block, 1, part, 0, 0, 1)
+            gemm(-1, known, block, 1, part, 0, 0, 1)
         found = work[:-1, :, :outputs].swapaxes(1, 2)
         return found.reshape(count * run, gather.shape[1], values.shape[2])[self._layout.slots]
 

@@ -48,7 +48,7 @@ def refined_solve(
     if isinstance(solver, MumpsElement):  # it checks its own residuals
         return solver.solve(rhs, transpose)
     with np.errstate(all="ignore"):
-        sizes = np.abs(rhs).max(axis=(0, 1), initial=1e-300).astype(float).clip(1e-300)
+        sizes = np.abs(rhs).max(axis=0).max(axis=0).astype(float).clip(1e-300)
         rhs = rhs / sizes + 1e-30
         state = solver.solve(rhs, transpose).astype(complex)
         for _ in range(3):

@@ -27,14 +27,14 @@ class Gauge:
     def __init__(self, section: Section, comm: MPI.Comm, root: np.ndarray | None = None) -> None:
         self._comm, self._shape = comm, (section.size, len(section.variables))
         self.share = share_of(section.physical_size, comm.rank, comm.size)
-        self._points, x = np.flatnonzero(section.physical)[self.share], section.case.domain.x
+        self.points, x = np.flatnonzero(section.physical)[self.share], section.case.domain.x
         found = characteristics_at(section, x)
-        self._inverse = np.stack([c.inverse[self._points] for c in found], axis=1)
+        self._inverse = np.stack([c.inverse[self.points] for c in found], axis=1)
         self._modes = root is not None
         self._roots: Sequence[np.ndarray]
         if root is None:
             volumes = np.outer(section.quadrature().ravel()[self.share], trapezoid_weights(x))
-            energy = np.stack([c.transform[self._points] for c in found], axis=1)
+            energy = np.stack([c.transform[self.points] for c in found], axis=1)
             pressure = np.equal([section.variables], P)
             self._roots = [np.sqrt(volumes)[..., None, None] * m for m in (energy, pressure)]
         else:
@@ -44,13 +44,13 @@ class Gauge:
         """From the characteristics of the faces at the stations."""
         points, width = self._shape
         values = stations.reshape(len(stations), points, -1, stations.shape[-1])
-        return real_product(self._inverse, values[:, self._points, :width].swapaxes(0, 1))
+        return real_product(self._inverse, values[:, self.points, :width].swapaxes(0, 1))
 
     def stations(self, field: np.ndarray, face: Face) -> np.ndarray:
         """The transpose of `field`, for faces like this one."""
         values = np.zeros((field.shape[1], *face.shape, field.shape[-1]), complex)
         waves = real_product(self._inverse.swapaxes(2, 3), field)
-        values[:, self._points, : self._shape[1]] = waves.swapaxes(0, 1)
+        values[:, self.points, : self._shape[1]] = waves.swapaxes(0, 1)
         return summed(self._comm, values).reshape(len(values), -1, field.shape[-1])
 
     def rounding(self, error: np.ndarray, field: np.ndarray) -> float:

@@ -142,4 +142,4 @@ class Half:
         self.factorer.close()
         for factored in self._factors.values():
             factored.solver.close()
-        self._factors.clear()
+        vars(self).clear()  # its chain refers back to it, and must not wait for the collector

@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 
+from ...parallel.columns import summed
 from ...parallel.linear import total
-from ...parallel.transfer import Transfer
 from ...problem.analyses import Resolvent
 from ...problem.errors import LostAccuracy
 from ..base import Task
@@ -33,7 +33,7 @@ class TwoWayMap:
         def job(system: System) -> np.ndarray:
             trial = self._trial(system, forcing)
             if self._applied % CHECK_EVERY == 0:
-                self._solver.correction(system, trial)
+                self._solver.check(system, trial)
             return self._field(system, trial.faces)
 
         self._applied += 1
@@ -51,9 +51,7 @@ class TwoWayMap:
         def job(system: System) -> bool:
             if not np.array_equal(self._begun, self._solver.state):
                 return False
-            trial = self._trial(system, modes)
-            self._solver.correction(system, trial)
-            return not self._solver.refine(system, trial)
+            return self._solver.assess(system, self._trial(system, modes)) is not None
 
         return self._solver.attempt(job)
 
@@ -74,26 +72,31 @@ class TwoWayMap:
         self._solver.close()
 
     def _trial(self, system: System, forcing: np.ndarray) -> Trial:
-        section = self._solver.section
-
-        def sampler(x: np.ndarray) -> np.ndarray:
-            values = np.zeros((len(x), section.size, *forcing.shape[2:]), complex)
-            values[:, section.physical] = self._transfer(x).spread(forcing)
-            return values
-
-        source = self._zeros(system, forcing)
-        loads = system.sample(sampler, system.led)
+        section, gauge = self._solver.section, self._solver.gauge
+        whole = np.zeros((section.size, *forcing.shape[1:]), system.arithmetic.dtype)
+        whole[gauge.points] = forcing
+        sampler = partial(self._between, summed(self._task.group.comm, whole), False)
+        source, loads = self._zeros(system, forcing), system.sample(sampler, system.led)
         return Trial(sampler, loads, source, system.solve(source, loads))
 
     def _adjoint(self, response: np.ndarray, system: System) -> np.ndarray:
-        section, source = self._solver.section, self._zeros(system, response)
-        source[system.mesh.stations] = self._solver.gauge.stations(response.conj(), system.faces[0])
-        states, spans = system.solve_transposed(source).states, system.mesh.spans()
-        shape = section.size, -1, *response.shape[2:]
-        parts = [states[e].reshape(shape)[section.physical].swapaxes(0, 1) for e in system.led]
-        samples = np.concatenate([np.zeros((0, section.physical_size, *shape[2:])), *parts])
-        x = np.concatenate([np.zeros(0), *(spans[e].x for e in system.led)])
-        return self._finite(self._transfer(x).collect(samples).conj())
+        gauge, source = self._solver.gauge, self._zeros(system, response)
+        source[system.mesh.stations] = gauge.stations(response.conj(), system.faces[0])
+        states = system.solve_transposed(source).states
+        nothing = np.zeros((self._solver.section.size, 0, response.shape[-1]), source.dtype)
+        nodes = np.hstack([nothing, *(states[e] for e in system.led)])
+        x = system.nodes(system.led)
+        whole = self._between(nodes.reshape(len(nodes), len(x), *response.shape[2:]), True, x)
+        found = summed(self._task.group.comm, whole)[gauge.points]
+        return self._finite(found.conj().astype(complex))
+
+    def _between(self, values: np.ndarray, transpose: bool, x: np.ndarray) -> np.ndarray:
+        """From `(points, stations, ...)` to the spline's values at `x`, or the transpose."""
+        matrix = spline_matrix(self._task.case.domain.x, x).astype(values.real.dtype)
+        matrix[np.abs(matrix) < np.finfo(matrix.dtype).eps ** 2] = 0  # no denormal numbers
+        flat = values.reshape(*values.shape[:2], values.shape[2] * values.shape[3])
+        found = (matrix.T if transpose else matrix) @ flat.view(matrix.dtype)
+        return found.view(values.dtype).reshape(*found.shape[:2], *values.shape[2:])
 
     def _field(self, system: System, faces: np.ndarray) -> np.ndarray:
         return self._finite(self._solver.gauge.field(faces[system.mesh.stations]))
@@ -103,11 +106,7 @@ class TwoWayMap:
             raise LostAccuracy("the two-way march has overflowed")
         return field
 
-    def _transfer(self, x: np.ndarray) -> Transfer:
-        count = self._solver.section.physical_size
-        matrix = spline_matrix(self._task.case.domain.x, x)
-        return Transfer(self._task.group.comm, count, range(count), matrix)
-
     @staticmethod
     def _zeros(system: System, field: np.ndarray) -> np.ndarray:
-        return np.zeros((len(system.faces), system.faces[0].size, field.shape[-1]), complex)
+        shape = len(system.faces), system.faces[0].size, field.shape[-1]
+        return np.zeros(shape, system.arithmetic.dtype)

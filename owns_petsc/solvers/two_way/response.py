@@ -8,8 +8,8 @@ from ...parallel.failure import released, together
 from ...parallel.linear import total
 from ...problem.pieces import Piece
 from ..base import Solution, Source, Task
-from .solver import Trial, TwoWaySolver
-from .system import Sampler, System
+from .solver import Trial, TwoWaySolver, peaks
+from .system import System
 
 PROBES = 4  # with more forcings, errors are measured on this many random mixtures of them
 BATCH_VALUES = 2**25  # of the forcings that are held at once
@@ -37,9 +37,9 @@ class _Responder:
         """The response to the forcings or their mixtures; None if it calls for other elements."""
         mixtures = self.mixtures
         inlets = np.ones(self._source.columns) if mixtures is None else mixtures.sum(axis=0)
-        trial = self._solve(system, self._source, mixtures, inlets)
-        trial = trial._replace(faces=trial.faces + self._solver.correction(system, trial))
-        return None if self._solver.refine(system, trial) else self._field(system, trial)
+        trial, sizes = self._solve(system, self._source, mixtures, inlets)
+        faces = self._solver.assess(system, trial)
+        return None if faces is None else self._field(system, trial._replace(faces=faces)) * sizes
 
     def every_column(self, system: System) -> np.ndarray:
         """The residual of each batch is checked on one mixture of its columns."""
@@ -48,28 +48,36 @@ class _Responder:
         fields = []
         for first in range(0, self._source.columns, size):
             batch = self._source.batch(slice(first, first + size))
-            trial = self._solve(system, batch, None, np.ones(batch.columns))
-            peaks = np.abs(trial.faces).max(axis=(0, 1))
-            mix = np.exp(1j * np.arange(len(peaks)) ** 2) / np.where(peaks > 0, peaks, 1)
-            loads = {e: load @ mix[:, None] for e, load in (trial.loads or {}).items()}
+            trial, sizes = self._solve(system, batch, None, np.ones(batch.columns))
+            mix = np.exp(1j * np.arange(len(sizes)) ** 2) * (sizes > 0) / peaks(trial.faces)
+            loads = {e: load @ mix[:, None] for e, load in trial.loads.items()}
             mixed = Trial(None, loads, trial.source @ mix[:, None], trial.faces @ mix[:, None])
-            self._solver.correction(system, mixed)
-            fields.append(self._field(system, trial))
+            self._solver.check(system, mixed)
+            fields.append(self._field(system, trial) * sizes)
         return np.concatenate(fields, axis=-1)
 
     def _solve(
         self, system: System, source: Source, mixtures: np.ndarray | None, inlets: np.ndarray
-    ) -> Trial:
-        """An inlet is a jump in the state across the face where its wave enters."""
+    ) -> tuple[Trial, np.ndarray]:
+        """The solve of the columns, each divided by its size; and those sizes.
+
+        An inlet is a jump in the state across the face where its wave enters.
+        """
         jump = np.zeros((len(system.faces), system.faces[0].size, len(inlets)), complex)
         if source.inlet is not None:
             end, sign = (-1, -1) if source.direction == "upstream" else (0, 1)
             jump[end] = sign * system.faces[end].jump(source.inlet, source.alpha) * inlets
-        sampler: Sampler | None = None
-        if source.forcings:
-            sampler = partial(self._sample, source, mixtures)
-        loads = None if sampler is None else system.sample(sampler, system.led)
-        return Trial(sampler, loads, jump, system.solve(jump, loads))
+        plain = partial(self._sample, source, mixtures)
+        loads = system.sample(plain, system.led) if source.forcings else {}
+        found = [np.abs(part).max(axis=0).max(axis=0) for part in (jump, *loads.values())]
+        sizes = np.max(self._task.group.comm.allgather(np.max(found, axis=0)), axis=0)
+        shrink = 1 / np.maximum(sizes, 1e-300)
+        for part in jump, *loads.values():
+            part *= shrink
+        faces = system.solve(jump, loads if source.forcings else None)
+        faces[..., sizes == 0] = 0
+        sampler = (lambda x: plain(x) * shrink) if source.forcings else None
+        return Trial(sampler, loads, jump, faces), sizes
 
     def _field(self, system: System, trial: Trial) -> np.ndarray:
         """On the inlet's face, the waves that leave were solved for as the sponge sees them."""
@@ -80,12 +88,13 @@ class _Responder:
 
     def _sample(self, source: Source, mixtures: np.ndarray | None, x: np.ndarray) -> np.ndarray:
         section, columns = self._solver.section, source.columns if mixtures is None else PROBES
-        found = np.empty((len(x), section.size, len(section.variables), columns), complex)
+        found = np.empty((section.size, len(x), len(section.variables), columns), complex)
         size = max(1, 2**22 // (section.size * len(section.variables) * source.columns))
         with self._task.timer("assembly"), together(self._task.group.comm):
             for part in (slice(first, first + size) for first in range(0, len(x), size)):
                 values = source.forcing(section, x[part])
-                found[part] = values if mixtures is None else np.tensordot(values, mixtures, 1)
+                values = values if mixtures is None else np.tensordot(values, mixtures, 1)
+                found[:, part] = values.swapaxes(0, 1)
         return found
 
     def _mixtures(self) -> np.ndarray:

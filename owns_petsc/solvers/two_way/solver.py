@@ -7,7 +7,6 @@ import numpy as np
 
 from ...operators.station import Operator
 from ...parallel.failure import together
-from ...parallel.memory import reuse_freed_memory
 from ...problem.errors import LostAccuracy, SolverError, Stopped
 from ...problem.methods import TwoWay
 from ..base import Solution, Task
@@ -34,7 +33,7 @@ class Trial(NamedTuple):
     """A solve: its forcing, the source on its faces, and its solution."""
 
     sampler: Sampler | None
-    loads: States | None
+    loads: States
     source: np.ndarray
     faces: np.ndarray
 
@@ -50,7 +49,6 @@ class TwoWaySolver:
     ) -> None:
         assert isinstance(task.case.method, TwoWay)
         self._task, self._method, self.solution = task, task.case.method, Solution()
-        reuse_freed_memory()
         with task.timer("assembly"), together(task.group.comm):
             self.section = task.section()
             self._assembler = Assembler(Operator(self.section))
@@ -96,35 +94,43 @@ class TwoWaySolver:
                     f"{error}; solving again ({solver}, {precision} precision)"
                 )
 
-    def correction(self, system: System, trial: Trial) -> np.ndarray:
-        """What the residual of a solve adds to it. Raises `LostAccuracy` if that is too much."""
-        everywhere, stations = range(len(system.faces)), system.mesh.stations
-        lack = system.defects(trial.faces, trial.source, trial.loads or {}, everywhere, 0)
-        sizes = np.abs(lack).max(axis=(0, 1)), np.abs(trial.faces).max(axis=(0, 1))
-        if self._task.group.comm.bcast((sizes[0] <= 1e-12 * sizes[1]).all()):
-            return np.zeros_like(lack)
-        change = system.solve(lack)
+    def check(self, system: System, trial: Trial) -> None:
+        """Raise `LostAccuracy` if rounding has spoilt a solve."""
+        (change,) = _responses(system, [self._residual(system, trial)])
+        self._judge_rounding(system, trial, change)
+
+    def assess(self, system: System, trial: Trial) -> np.ndarray | None:
+        """The solution, corrected by its residual; or None, if its error has changed the elements.
+
+        Each element is solved again with one more node. What it then hands on differently is a
+        source, and the response to that source is the error. A given order is never changed, so a
+        sample of the elements will do for it.
+        """
+        count, residual = len(system.faces) - 1, self._residual(system, trial)
+        stride = -(-count // SAMPLED_ELEMENTS) if self._method.order else 1
+        elements, loads = range(stride // 2, count, stride), {}
+        if trial.sampler is not None:
+            loads = system.sample(trial.sampler, [e for e in system.led if e in elements], 1)
+        lack = system.defects(trial.faces, trial.source, loads, elements, 1)
+        lack = stride * (lack - residual * (lack != 0))
+        correction, change = _responses(system, [residual, lack])
+        self._judge_rounding(system, trial, correction)
+        return None if self._refine(system, trial, lack, change) else trial.faces + correction
+
+    def _residual(self, system: System, trial: Trial) -> np.ndarray:
+        everywhere = range(len(system.faces))
+        return system.defects(trial.faces, trial.source, trial.loads, everywhere, 0)
+
+    def _judge_rounding(self, system: System, trial: Trial, change: np.ndarray) -> None:
+        stations = system.mesh.stations
         error = self.gauge.rounding(*(self.gauge.field(f[stations]) for f in (change, trial.faces)))
         if not error <= self._rounding:
             raise LostAccuracy(f"rounding has left an error of {error:.0e} in the two-way march")
         self.solution.diagnostics["rounding"] = error
-        return change
 
-    def refine(self, system: System, trial: Trial) -> bool:
-        """Estimate the error of a solve, and return whether the elements have changed for it.
-
-        Each element is solved again with one more node. What it then hands on differently is a
-        source, and the response to that source is the error. The adjoint of the error says how much
-        of it each element has caused. A given order is not changed, so a sample of elements will do.
-        """
-        task, mesh, count = self._task, system.mesh, len(system.faces) - 1
-        stride = -(-count // SAMPLED_ELEMENTS) if self._method.order else 1
-        elements = range(stride // 2, count, stride)
-        loads = {}
-        if trial.sampler is not None:
-            loads = system.sample(trial.sampler, [e for e in system.led if e in elements], 1)
-        lack = system.defects(trial.faces, trial.source, loads, elements, 1) * stride
-        change = system.solve(lack)
+    def _refine(self, system: System, trial: Trial, lack: np.ndarray, change: np.ndarray) -> bool:
+        """Record the error `change`, and return whether the elements have changed for it."""
+        task, mesh = self._task, system.mesh
         fields = (self.gauge.field(faces[mesh.stations]) for faces in (change, trial.faces))
         errors, gradient = self.gauge.errors(*fields)
         estimate = MARGIN * float(errors.max())
@@ -175,10 +181,11 @@ class TwoWaySolver:
         return fits(self._task, self.section, mesh, ARITHMETICS[self._safety])
 
     def _blame(self, system: System, lack: np.ndarray, gradient: np.ndarray) -> np.ndarray:
-        """The part of the squared error that arises between each two stations."""
+        """The part of the squared error that arises between each two stations, by its adjoint."""
         source = np.zeros_like(lack)
         source[system.mesh.stations] = self.gauge.stations(gradient.conj(), system.faces[0])
-        parts = system.solve_transposed(source).faces * lack
+        sizes = peaks(source)
+        parts = system.solve_transposed(source / sizes).faces * (lack * sizes)
         shares = [
             parts[e, left.up].sum(axis=0) + parts[e + 1, right.down].sum(axis=0)
             for e, (left, right) in enumerate(zip(system.faces, system.faces[1:], strict=False))
@@ -233,3 +240,18 @@ class TwoWaySolver:
         if self._system is not None:
             self._system.close()
             self._system = None
+
+
+def peaks(values: np.ndarray) -> np.ndarray:
+    """The largest size in each column, the last axis; or 1 where that is nothing."""
+    found = np.abs(values).max(axis=0).reshape(-1, values.shape[-1]).max(axis=0).astype(float)
+    return np.where(found > 1e-300, found, 1)
+
+
+def _responses(system: System, sources: list[np.ndarray]) -> list[np.ndarray]:
+    """To sources of any size, in one sweep."""
+    with np.errstate(all="ignore"):
+        joined = np.concatenate(sources, axis=-1)
+        sizes = peaks(joined)
+        found = system.solve(joined / sizes) * (sizes * joined.any(axis=0).any(axis=0))
+    return np.split(found, len(sources), axis=-1)

@@ -24,7 +24,7 @@ from .mesh import Mesh
 from .saving import SavedChain
 from .sponges import sponge
 
-# The forcing at some x, as (positions, points, variables, columns). Collective on the group.
+# The forcing at some x, as (points, positions, variables, columns). Collective on the group.
 Sampler = Callable[[np.ndarray], np.ndarray]
 
 
@@ -90,19 +90,23 @@ class System:
             loop = left._replace(values=loop).whole()
             self._joint = inverse(np.eye(len(loop), dtype=loop.dtype) - loop)
 
-    def sample(self, sampler: Sampler, elements: Sequence[int], more: int = 0) -> States:
-        """The forcing of some `elements` that this rank leads, each with `more` nodes."""
+    def nodes(self, elements: Sequence[int], more: int = 0) -> np.ndarray:
+        """The x of the nodes of some `elements`, if each had `more` of them."""
         spans = self.mesh.spans(more) if more else self._spans
-        nodes = [spans[e].x for e in elements]
-        values = sampler(np.concatenate([np.zeros(0), *nodes]))
-        parts = np.split(values, np.cumsum([len(x) for x in nodes], dtype=int)[:-1])
-        return {
-            e: part.swapaxes(0, 1).reshape(values.shape[1], -1, values.shape[-1])
-            for e, part in zip(elements, parts, strict=False)
-        }
+        return np.concatenate([np.zeros(0), *(spans[e].x for e in elements)])
+
+    def sample(self, sampler: Sampler, elements: Sequence[int], more: int = 0) -> States:
+        """The forcing at those nodes, for each element."""
+        values = sampler(self.nodes(elements, more))
+        ends = np.cumsum(self.mesh.element_orders[list(elements)] + more)
+        parts = zip(elements, np.split(values, ends, axis=1), strict=False)
+        return {e: part.reshape(len(values), -1, values.shape[-1]) for e, part in parts}
 
     def solve(self, source: np.ndarray, loads: States | None = None) -> np.ndarray:
-        """The characteristics of every face, for a `source` and the forcing of the elements."""
+        """The characteristics of every face, for a `source` and the forcing of the elements.
+
+        Each column should have a size near 1, well within the range of single precision.
+        """
         faces, states = self._solve(source, loads, False)
         # What does not move at the first station has the inside's value there, not the sponge's.
         still, values = self.faces[0].still, np.zeros(faces.shape[1:], faces.dtype)
@@ -160,16 +164,11 @@ class System:
         return summed(self._task.group.comm, found)
 
     def _solve(self, source: np.ndarray, loads: States | None, transposed: bool) -> Solved:
+        dtype = self.arithmetic.dtype
+        loaded = () if loads is None else [0] if transposed else range(len(self._spans))
         with self._task.timer("solves"), np.errstate(all="ignore"):
-            comm, dtype = self._task.group.comm, self.arithmetic.dtype
-            # Each column is scaled to 1, well within the range of single precision.
-            scale = np.max([_peaks(part) for part in (source, *(loads or {}).values())], axis=0)
-            scale = np.max(comm.allgather(scale), axis=0)
-            shrink = np.divide(1, scale, out=np.zeros_like(scale), where=scale > 1e-300)
-            scaled = {e: (load * shrink).astype(dtype) for e, load in (loads or {}).items()}
-            loaded = () if loads is None else [0] if transposed else range(len(self._spans))
-            faces, states = self._sweep((source * shrink).astype(dtype), scaled, loaded, transposed)
-            return Solved(faces * scale, {e: state * scale for e, state in states.items()})
+            rounded = {e: load.astype(dtype, copy=False) for e, load in (loads or {}).items()}
+            return self._sweep(source.astype(dtype), rounded, loaded, transposed)
 
     def _sweep(
         self, values: np.ndarray, loads: States, loaded: Container[int], transposed: bool
@@ -234,16 +233,9 @@ class System:
     def close(self) -> None:
         for half in self._halves:
             half.close()
-        self._halves = []
+        self._halves, self._saved, self._reflections = [], [], []
         self._comm.Free()
         self._task.clock.owed = 0.0
 
 
 SIDES = ("left", "right")
-
-
-def _peaks(values: np.ndarray) -> np.ndarray:
-    """The largest real or imaginary part in each column."""
-    parts = np.ascontiguousarray(values).view(values.real.dtype)
-    rows = np.abs(parts.reshape(len(parts), -1)).max(axis=0)  # NumPy is slow over a short last axis
-    return rows.reshape(-1, values.shape[-1], 2).max(axis=(0, 2)).astype(float)
