@@ -17,7 +17,7 @@ from ..problem.methods import OWNSR, PSE, ExactProjection, Global, TwoWay
 from ..solvers.base import Progress, Room
 from ..solvers.costs import MOST_FACTORS, PROCESS, USUAL_POLES, Cost, method_cost, shifted_cost
 from ..solvers.resolution import choose_refine, dominant_wavenumber
-from ..solvers.two_way.costs import first_arithmetic, footprint, kept_elements
+from ..solvers.two_way.costs import first_arithmetic, first_mesh, footprint, kept_elements
 from ..solvers.two_way.element_solvers import ARITHMETICS
 from ..solvers.two_way.mesh import first_levels, mesh_of
 from ..waves.schedule import survey_positions
@@ -150,9 +150,9 @@ def _two_way_plan(
     section: Section, ranks: int, pairs: int, memory: float, options: Options
 ) -> Plan:
     case = section.case
-    levels = first_levels(case, section.omega, dominant_wavenumber(case, section.omega))
-    mesh, team = mesh_of(case, levels), options.ranks_per_station
+    team, wavenumber = options.ranks_per_station, dominant_wavenumber(case, section.omega)
     arithmetic = ARITHMETICS[first_arithmetic(case, team or 1)]
+    _, mesh = first_mesh(section, wavenumber, arithmetic, ranks, team or 1, memory)
     size = footprint(section, mesh, arithmetic)
     most = max(ranks // (options.groups or 1), 1) if arithmetic.solver == "mumps" else 1
     team = team or min(most, ceil(size.factors / (0.6 * memory)))

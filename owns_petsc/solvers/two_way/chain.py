@@ -135,6 +135,7 @@ class Chain:
     ) -> None:
         self.comm, self._elements, self.faces = comm, elements, faces
         self.sponge = sponge  # R of the first face
+        self.shallow = sponge  # the same without the sponge's innermost elements
         self.steps: list[Scattering] = []
 
     def reflection(self, face: int) -> SharedColumns:

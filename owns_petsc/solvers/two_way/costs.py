@@ -11,11 +11,11 @@ from ...operators.station import characteristics_at
 from ...parallel.memory import GB
 from ...problem.analyses import Resolvent
 from ...problem.case import Case
-from ..base import Task
 from ..costs import MOST_FACTORS, PROCESS, box_cost
 from .element_solvers import ARITHMETICS, Arithmetic
-from .mesh import Mesh
-from .sponges import SUBSONIC
+from .mesh import Mesh, first_levels, mesh_of
+from .sponges import SHAPES
+from .viscous_faces import diffusion_error, needs_viscous_faces
 
 SINGLE_ROUNDING = 1e-4  # single precision is not tried where a solve must be better than this
 RESPONSE_SHARE = 0.4  # of a rank's memory, up to which a response keeps factors; it reuses few
@@ -62,7 +62,7 @@ def footprint(section: Section, mesh: Mesh, arithmetic: Arithmetic) -> Footprint
     stations = orders.sum() * size * entries * 0.6 + 16 * width * size * len(orders)
     vectors = 16 * size * len(orders) * 4 * (6 + orders.mean())
     work = item * (4 * up.max() ** 2 + min(3 * up.max() * size * orders.max(), 6 * 2**22))
-    ends = 1 + 2 * SUBSONIC.elements / len(orders)
+    ends = 1 + 2 * SHAPES[0][0].elements / len(orders)
     columns = 2 * up * solving + (8 * size + 11 * up) * up**2 * item / 16
     return Footprint(
         item * dense.sum() + stations,
@@ -85,15 +85,22 @@ def _element(section: Section, order: int, arithmetic: Arithmetic) -> tuple[floa
     return cost.memory, cost.seconds(1), 0.8 * cost.memory
 
 
-def fits(task: Task, section: Section, mesh: Mesh, arithmetic: Arithmetic) -> bool:
-    needed = footprint(section, mesh, arithmetic).needed(task.group.comm.size, task.group.team.size)
-    return needed <= task.room.memory
+def fits(
+    section: Section, mesh: Mesh, arithmetic: Arithmetic, ranks: int, team: int, memory: float
+) -> bool:
+    return footprint(section, mesh, arithmetic).needed(ranks, team) <= memory
 
 
-def factors_that_fit(task: Task, section: Section, mesh: Mesh, arithmetic: Arithmetic) -> int:
-    """The elements whose factors a team keeps."""
-    sizes = task.group.comm.size, task.group.team.size
-    return kept_elements(section, mesh, arithmetic, *sizes, task.room.memory)[0]
+def first_mesh(
+    section: Section, wavenumber: float, arithmetic: Arithmetic, ranks: int, team: int, memory: float
+) -> tuple[np.ndarray, Mesh]:
+    """The levels to start from, and their mesh: with viscous faces, if those are needed and fit."""
+    case, levels = section.case, first_levels(section.case, section.omega, wavenumber)
+    viscous = mesh_of(case, levels, True)
+    error = diffusion_error(case, section.omega, wavenumber, viscous.orders.min())
+    if needs_viscous_faces(section, error) and fits(section, viscous, arithmetic, ranks, team, memory):
+        return levels, viscous
+    return levels, mesh_of(case, levels)
 
 
 def kept_elements(

@@ -17,6 +17,9 @@ class Arithmetic(NamedTuple):
     solver: str
     precision: str
 
+    def __str__(self) -> str:
+        return f"{self.solver}, {self.precision} precision"
+
     @property
     def dtype(self) -> type:
         return np.complex64 if self.precision == "single" else np.complex128

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ...parallel.columns import SharedColumns
+from ...parallel.columns import SharedColumns, own_columns
 from ...parallel.failure import together
 from ...parallel.stack import MPI
 from ...problem.errors import LostAccuracy
@@ -14,6 +14,7 @@ from .chain import Chain, Factored, Scattering, eliminate
 from .element_solvers import Arithmetic, Factorer, refined_solve
 from .elements import Element, Face, Span
 from .saving import SavedChain
+from .sponges import Sponge
 
 
 class Half:
@@ -66,19 +67,23 @@ class Half:
             return None
         return self._factors.get(n) or self._factor(self.element(n), n)
 
-    def eliminate(self, sponge: Sequence[Span], saved: SavedChain) -> None:
+    def eliminate(self, sponge: Sponge, saved: SavedChain) -> None:
         """Eliminate the `sponge` and then the elements, from where a checkpoint has left off."""
-        task, face, total = self._task, self.faces[0], len(sponge) + len(self._spans)
-        done, reflection, steps = saved.restore(self.comm, self.faces, self._dtype)
-        self.chain = chain = Chain(self.comm, self, self.faces, reflection)
-        chain.steps = steps
-        outside = self._assembler.elements([(span, (face, face)) for span in sponge[done:]])
+        task, face, outer = self._task, self.faces[0], len(sponge.spans)
+        own = own_columns(self.comm, len(face.up))
+        zeros = np.zeros((len(face.down), own.stop - own.start), self._dtype)
+        nothing = SharedColumns(self.comm, len(face.up), own, zeros)
+        self.chain = chain = Chain(self.comm, self, self.faces, nothing)
+        done, steps, total = saved.restore(chain), chain.steps, outer + len(self._spans)
+        outside = self._assembler.elements([(span, (face, face)) for span in sponge.spans[done:]])
         inside = self.assemble(range(len(steps), len(self._spans)), self._spans)
         for position in range(done + len(steps), total):
-            if (n := position - len(sponge)) < 0:
+            if (n := position - outer) < 0:
                 with task.timer("assembly"), together(self.comm):
                     element = next(outside)
                 chain.sponge = self._absorb(element, chain.sponge)
+                if position < sponge.outer:
+                    chain.shallow = chain.sponge
             else:
                 with together(self.comm):
                     element = next(inside)
@@ -89,7 +94,7 @@ class Half:
                     faces = self.faces[n], self.faces[n + 1]
                     steps.append(eliminate(self.comm, factored, faces, chain.reflection(n)))
             task.clock.progressed = True
-            saved.record(chain, min(position + 1, len(sponge)))
+            saved.record(chain, min(position + 1, outer))
             task.progress.advance("elimination", position + 1, total)
             task.clock.check(self.comm)
 

@@ -26,6 +26,7 @@ class Mesh(NamedTuple):
     pieces: np.ndarray
     orders: np.ndarray
     viscous: bool = False  # whether the faces carry the viscous fluxes as well
+    sponge: int = 0  # which shape of sponge lies beyond the ends
 
     @property
     def stations(self) -> np.ndarray:

@@ -8,12 +8,10 @@ import numpy as np
 from ...files.checkpoints import read_arrays
 from ...parallel.columns import SharedColumns, own_columns
 from ...parallel.failure import together
-from ...parallel.stack import MPI
 from ...problem.pieces import Rows
 from ..base import Task
 from ..journal import save, saved_arrays
 from .chain import Chain, Scattering
-from .elements import Face
 
 STATE = "two-way state"
 WRITING = 3e8  # bytes a second that a disk is taken to manage
@@ -49,32 +47,22 @@ class SavedChain:
         self.resumed = bool(self._files)
         self._pending: tuple[Chain, int] | None = None
 
-    def restore(
-        self, comm: MPI.Comm, faces: list[Face], dtype: type
-    ) -> tuple[int, SharedColumns, list[Scattering]]:
-        """The elements of the sponge that are done, their reflection, and the later steps."""
+    def restore(self, chain: Chain) -> int:
+        """Fill a new chain with what is saved. Returns the elements of its sponge that are done."""
 
-        def read(name: str, face: Face) -> SharedColumns:
-            own = own_columns(comm, len(face.up))
+        def read(name: str, face: int) -> SharedColumns:
+            own = own_columns(chain.comm, width := len(chain.faces[face].up))
             values = read_arrays(self._files[name], [name], own)[name]
-            return SharedColumns(comm, len(face.up), own, np.ascontiguousarray(values.T))
+            return SharedColumns(chain.comm, width, own, np.ascontiguousarray(values.T))
 
-        face, own = faces[0], own_columns(comm, len(faces[0].up))
-        nothing = np.zeros((len(face.down), own.stop - own.start), dtype)
-        with self._task.timer("output"), together(comm):
-            sponge = SharedColumns(comm, len(face.up), own, nothing)
+        with self._task.timer("output"), together(chain.comm):
             if self._sponge:
-                sponge = read(f"sponge {self._sponge}", face)
-            steps = [
-                Scattering(
-                    *(
-                        read(f"{name} {n}", faces[n + (name in ("z", "reflection"))])
-                        for name in Scattering._fields
-                    )
-                )
-                for n in range(min(self.steps, len(faces) - 1))
-            ]
-        return self._sponge, sponge, steps
+                chain.sponge = read(f"sponge {self._sponge}", 0)
+                chain.shallow = read(f"shallow {self._sponge}", 0)
+            for n in range(min(self.steps, len(chain.faces) - 1)):
+                places = zip(Scattering._fields, (n, n + 1, n, n + 1), strict=True)
+                chain.steps.append(Scattering(*(read(f"{name} {n}", at) for name, at in places)))
+        return self._sponge
 
     def record(self, chain: Chain, sponge: int) -> None:
         """The chain has grown, and has this many elements of its sponge."""
@@ -82,9 +70,8 @@ class SavedChain:
             return
         self._pending = chain, sponge
         latest = chain.steps[-1] if chain.steps else [chain.sponge]
-        self._task.clock.owed += sum(
-            m.values.itemsize * len(m.values) * m.width for m in latest
-        ) / (WRITING)
+        entries = sum(len(matrix.values) * matrix.width for matrix in latest)
+        self._task.clock.owed += entries * chain.sponge.values.itemsize / WRITING
         if self._task.clock.saving_due(chain.comm):
             self.flush()
 
@@ -92,7 +79,9 @@ class SavedChain:
         if self._pending is None:
             return
         chain, sponge = self._pending
-        matrices = {f"sponge {sponge}": chain.sponge} if sponge > self._sponge else {}
+        matrices = {}
+        if sponge > self._sponge:
+            matrices = {f"sponge {sponge}": chain.sponge, f"shallow {sponge}": chain.shallow}
         for n, step in enumerate(chain.steps[self.steps :], self.steps):
             matrices |= {f"{name} {n}": matrix for name, matrix in step._asdict().items()}
         first = chain.comm.rank == 0

@@ -1,8 +1,12 @@
 """The elements beyond the ends of the domain, which let every wave leave.
 
 They have the flow of their end, and grow geometrically. Turned into the complex plane they absorb
-like a matched layer, with no reflection. Damping takes what is left, and starts very late, because
-it reflects waves near their cut-off, and a shear layer amplifies whatever comes back.
+like a matched layer, and hold a shear layer's instability back. But the turn amplifies sound whose
+phase runs against its energy, which a fast stream carries. Damping takes what is left; it reflects
+waves near their cut-off, so it starts late. No one shape suits every flow.
+
+A perfect sponge gives the same reflection `R` however many of its own elements are added to it. So
+the change of `R` over the innermost ones measures its error, and another shape is tried if need be.
 """
 
 from typing import NamedTuple
@@ -14,32 +18,43 @@ from .polynomials import polynomials
 
 
 class Shape(NamedTuple):
-    """These are fitted to the exact condition, from all the waves of jets, ducts and plates."""
-
     elements: int
     reach: float  # the length of the last, in wavelengths of sound over 2 pi
     angle: float  # in degrees
     damping: float  # at the far end, relative to the frequency
     power: int  # with which that grows
+    order: int = 4  # at most; more nodes follow a growing wave further
 
 
-SUBSONIC = Shape(9, 12, 25, 0.2, 5)
-# A supersonic stream carries sound whose phase runs against its energy, and the turn amplifies it.
-SUPERSONIC = Shape(11, 5, 7, 0.3, 6)
-HIGHEST_ORDER = 4  # more nodes would follow a growing wave further
+# In the order in which they are tried: for a subsonic end, and for one that is partly supersonic.
+SHAPES = (
+    (Shape(9, 12, 25, 0.2, 5), Shape(9, 5, 12, 0.4, 4)),
+    (Shape(14, 12, 12, 0.4, 4), Shape(13, 5, 7, 0.5, 4)),
+    (Shape(14, 6, 12, 0.5, 2), Shape(11, 6, 12, 0.5, 2)),
+    (Shape(24, 12, 6, 0.4, 3, 6), Shape(22, 3, 12, 1, 3, 6)),
+)
 
 
-def sponge(last: Span, end: int, x: float, face: Face, omega: float) -> list[Span]:
-    """Beyond the `last` element at the first station (`end` 0) or the last (-1); outermost first."""
+class Sponge(NamedTuple):
+    spans: list[Span]  # outermost first
+    outer: int  # the elements whose reflection is set against that of all
+
+
+def sponge(
+    attempt: int, last: Span, end: int, x: float, face: Face, omega: float, wavenumber: float
+) -> Sponge:
+    """Beyond the `last` element at the first station (`end` 0) or the last (-1)."""
     fast, slow = face.speeds.max(axis=1), face.speeds.min(axis=1)
-    shape = SUPERSONIC if (fast * slow > 0).any() else SUBSONIC
-    order = int(np.clip(len(last.x), 3, HIGHEST_ORDER))
+    shape = SHAPES[attempt][bool((fast * slow > 0).any())]
+    order = int(np.clip(len(last.x), 3, shape.order))
     first = abs(last.length) * min(order / len(last.x), 1)
     reach = shape.reach * (fast - slow).max() / 2 / abs(omega)
     lengths = np.geomspace(first, max(reach, 8 * first), shape.elements)
     turn, nodes = np.exp(1j * np.sign(omega) * np.radians(shape.angle)), polynomials(order).nodes
     depths = (np.arange(len(lengths))[:, None] + (nodes if end else 1 - nodes)) / len(lengths)
-    return [
+    spans = [
         Span(np.full(order, x), length * turn, shape.damping * abs(omega) * depth**shape.power)
         for length, depth in zip(lengths[::-1], depths[::-1], strict=True)
     ]
+    inner = 1 + np.searchsorted(np.cumsum(lengths), 0.5 / wavenumber)
+    return Sponge(spans, len(spans) - min(int(inner), len(spans) // 2))

@@ -17,7 +17,7 @@ from ...problem.errors import EXPECTED
 from ..base import Task
 from .assembly import Assembler
 from .chain import States, inverse
-from .costs import factors_that_fit
+from .costs import kept_elements
 from .element_solvers import Arithmetic, refined_solve
 from .half import Half
 from .mesh import Mesh
@@ -58,23 +58,26 @@ class System:
         right = group.pipeline.rank >= left
         self._comm = group.comm.Split(int(right), group.comm.rank)
         self._halves: list[Half] = []
+        sizes = group.comm.size, group.team.size, task.room.memory
+        kept, _ = kept_elements(self._section, mesh, arithmetic, *sizes)
         for mirrored in (False, True) if teams == 1 else (right,):
             way, length = (-1, count - self._middle) if mirrored else (1, self._middle)
             parts = self._spans[::way][:length], self.faces[::way][: length + 1]
             half = Half(task, self._comm, assembler, arithmetic, mirrored, *parts)
             self._halves.append(half)
-            half.kept = half.owned[: factors_that_fit(task, self._section, mesh, arithmetic)]
+            half.kept = half.owned[: kept]
         self.led = sorted(
             self._number(half, n) for half in self._halves for n in half.owned if half.leads(n)
         )
 
-    def factor(self) -> None:
+    def factor(self, wavenumber: float) -> None:
         task, comm = self._task, self._task.group.comm
         with self._apart():
             for half in self._halves:
                 end = -half.mirrored
-                spans = sponge(self._spans[end], end, self.mesh.x[end], half.faces[0], task.omega)
-                half.eliminate(spans, self._saved[half.mirrored])
+                last = self._spans[end], end, self.mesh.x[end], half.faces[0]
+                beyond = sponge(self.mesh.sponge, *last, task.omega, wavenumber)
+                half.eliminate(beyond, self._saved[half.mirrored])
         face = self.faces[self._middle]
         nothing = np.zeros((len(face.down), 0), self.arithmetic.dtype)
         self._reflections = [SharedColumns(comm, len(face.up), slice(0, 0), nothing)] * 2
@@ -162,6 +165,18 @@ class System:
                         found[e, up], found[e + 1, down] = lack[0, up], lack[1, down]
                     self._task.clock.check(self._task.group.team)
         return summed(self._task.group.comm, found)
+
+    def end_defects(self, faces: np.ndarray) -> np.ndarray:
+        """What the sponges would send back differently without their innermost elements."""
+        found = np.zeros(faces.shape, complex)
+        for half in self._halves:
+            face, whole = half.faces[0], half.chain.sponge
+            change = whole._replace(values=whole.values - half.chain.shallow.values)
+            if half.mirrored:
+                found[-1, face.up] = change.transposed_dot(faces[-1, face.down])
+            else:
+                found[0, face.down] = change.dot(faces[0, face.up])
+        return summed(self._task.group.comm, found * (self._comm.rank == 0))
 
     def _solve(self, source: np.ndarray, loads: States | None, transposed: bool) -> Solved:
         dtype = self.arithmetic.dtype

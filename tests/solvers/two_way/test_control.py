@@ -101,7 +101,7 @@ def test_factors_that_are_made_again_give_the_same_modes(solver):
 
 
 def test_it_stops_refining_when_memory_runs_out(monkeypatch):
-    monkeypatch.setattr("owns_petsc.solvers.two_way.solver.fits", lambda *arguments: False)
+    monkeypatch.setattr("owns_petsc.solvers.two_way.refinement.fits", lambda *arguments: False)
     result, true = short_waves(owns.TwoWay())
     assert true > 0.01 and "would not fit in memory" in result.diagnostics["warnings"][0]
 
