@@ -1,7 +1,8 @@
 """Mach 1.5 round jet: the three leading resolvent modes over a range of frequencies.
 
-The flow is that of jet.py. `--set sound=yes` asks instead for the forcing in the shear layer that
-makes the loudest pressure beyond r = 4.
+The flow is that of jet.py. Streamwise diffusion is kept, because it absorbs the sound that runs
+upstream into the sonic point; without it, the gain of that sound has no limit. `--set sound=yes`
+asks instead for the forcing in the shear layer that makes the loudest pressure beyond r = 4.
 
     scripts/run cases/jet_resolvent.py                         (about 5 min on 2 cores)
 """
@@ -30,6 +31,7 @@ case = replace(
     * np.pi
     * mach
     * np.array(owns.parameter("strouhal", [0.1, 0.18, 0.26, 0.39, 0.52, 0.65])),
+    gas=replace(jet.gas, streamwise_diffusion=True),
     analysis=analysis,
-    method=owns.OWNSR(solver="banded"),
+    method=owns.TwoWay(),
 )

@@ -3,7 +3,7 @@
 import sys
 
 import numpy as np
-from helpers import box_jet, small_jet
+from helpers import box_jet, small_jet, walled_box
 
 import owns_petsc as owns
 from owns_petsc.parallel.layout import choose_layout, split
@@ -31,7 +31,7 @@ CASES = {
         owns.TwoWay(3, solver="mumps"),
         gas=owns.Gas(300, viscosity=owns.Sutherland(), streamwise_diffusion=True),
     ),
-    "two-way cartesian": box_jet(points=8, stations=3, length=0.6, method=owns.TwoWay(2)),
+    "two-way cartesian": walled_box(method=owns.TwoWay(2)),
     "wall": jet(
         owns.OWNSR(),
         domain=owns.Axisymmetric([0, 0.6, 1.2], (np.arange(14) + 0.5) / 7, owns.Wall()),

@@ -113,3 +113,11 @@ def box_jet(points=12, stations=9, length=2.4, aspect=1.3, **parts):
         "method": owns.OWNSR(),
     }
     return owns.Case(**(defaults | parts))
+
+
+def walled_box(**parts):
+    """That jet in a square duct, which has few points."""
+    y, ends = (np.arange(8) + 0.5) / 5, (owns.Symmetry(), owns.SlipWall())
+    forcing = owns.Forcing(u=lambda x, y, z: np.exp(-((4 * x - 2) ** 2) - y**2 - z))
+    domain = owns.Cartesian(np.linspace(0, 0.9, 4), y, y, ends, ends)
+    return box_jet(**({"domain": domain, "analysis": owns.Response(forcing)} | parts))

@@ -92,13 +92,20 @@ def fits(
 
 
 def first_mesh(
-    section: Section, wavenumber: float, arithmetic: Arithmetic, ranks: int, team: int, memory: float
+    section: Section,
+    wavenumber: float,
+    arithmetic: Arithmetic,
+    ranks: int,
+    team: int,
+    memory: float,
 ) -> tuple[np.ndarray, Mesh]:
     """The levels to start from, and their mesh: with viscous faces, if those are needed and fit."""
     case, levels = section.case, first_levels(section.case, section.omega, wavenumber)
     viscous = mesh_of(case, levels, True)
     error = diffusion_error(case, section.omega, wavenumber, viscous.orders.min())
-    if needs_viscous_faces(section, error) and fits(section, viscous, arithmetic, ranks, team, memory):
+    if needs_viscous_faces(section, error) and fits(
+        section, viscous, arithmetic, ranks, team, memory
+    ):
         return levels, viscous
     return levels, mesh_of(case, levels)
 

@@ -71,9 +71,10 @@ class Half:
         """Eliminate the `sponge` and then the elements, from where a checkpoint has left off."""
         task, face, outer = self._task, self.faces[0], len(sponge.spans)
         own = own_columns(self.comm, len(face.up))
-        zeros = np.zeros((len(face.down), own.stop - own.start), self._dtype)
-        nothing = SharedColumns(self.comm, len(face.up), own, zeros)
-        self.chain = chain = Chain(self.comm, self, self.faces, nothing)
+        start = np.zeros((len(face.down), own.stop - own.start), self._dtype)
+        start[:] = 0 if sponge.start is None else sponge.start[:, own]
+        beyond = SharedColumns(self.comm, len(face.up), own, start)
+        self.chain = chain = Chain(self.comm, self, self.faces, beyond)
         done, steps, total = saved.restore(chain), chain.steps, outer + len(self._spans)
         outside = self._assembler.elements([(span, (face, face)) for span in sponge.spans[done:]])
         inside = self.assemble(range(len(steps), len(self._spans)), self._spans)

@@ -38,7 +38,9 @@ class Estimate(NamedTuple):
 class Refinement:
     """The choice of elements. Every rank makes it alike, from estimates that are the same on each."""
 
-    def __init__(self, task: Task, section: Section, wavenumber: float, arithmetic: Arithmetic) -> None:
+    def __init__(
+        self, task: Task, section: Section, wavenumber: float, arithmetic: Arithmetic
+    ) -> None:
         assert isinstance(task.case.method, TwoWay)
         self._task, self._section, self._method = task, section, task.case.method
         sizes = task.group.comm.size, task.group.team.size, task.room.memory
@@ -142,7 +144,9 @@ class Refinement:
                 "raise order or refine, or leave order out"
             )
         above = fastest_stream(case)[1] > 1
-        sonic = np.abs(case.domain.x[1:][above[:-1] & ~above[1:]] - place) < np.ptp(case.domain.x) / 5
+        sonic = (
+            np.abs(case.domain.x[1:][above[:-1] & ~above[1:]] - place) < np.ptp(case.domain.x) / 5
+        )
         if obstacle == "memory":
             remedy = "give it more ranks"
         elif sonic.any() and not case.gas.streamwise_diffusion:

@@ -21,7 +21,7 @@ from .system import Sampler, System
 
 Answer = TypeVar("Answer")
 
-MARGIN = 1.25  # one more node leaves about a fifth of the error, so the change shows four fifths
+MARGIN = 1.5  # one more node may leave a third of the error, so the change shows two thirds
 MOST_ROUNDING = 3e-4  # that a solve may have before its residual is used to correct it
 SAMPLED_ELEMENTS = 12  # from which the error is estimated, when the order is the user's
 
@@ -47,7 +47,9 @@ class TwoWaySolver:
         assert isinstance(task.case.method, TwoWay)
         self._task, self._method, self._wavenumber = task, task.case.method, wavenumber
         self._rounding = min(MOST_ROUNDING, rounding, self._method.tolerance / 10)
-        self._safety = self._least = first_arithmetic(task.case, task.group.team.size, self._rounding)
+        self._safety = self._least = first_arithmetic(
+            task.case, task.group.team.size, self._rounding
+        )
         with task.timer("assembly"), together(task.group.comm):
             self.section = task.section()
             self._assembler = Assembler(Operator(self.section))

@@ -9,10 +9,16 @@ A perfect sponge gives the same reflection `R` however many of its own elements 
 the change of `R` over the innermost ones measures its error, and another shape is tried if need be.
 """
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import block_diag
 
+from ...operators.station import Operator
+from ...problem.errors import SolverError
+from ...problem.methods import ExactProjection
+from ...waves.exact import upstream_projector
 from .elements import Face, Span
 from .polynomials import polynomials
 
@@ -29,21 +35,29 @@ class Shape(NamedTuple):
 # In the order in which they are tried: for a subsonic end, and for one that is partly supersonic.
 SHAPES = (
     (Shape(9, 12, 25, 0.2, 5), Shape(9, 5, 12, 0.4, 4)),
+    (Shape(14, 6, 12, 0.5, 2), Shape(22, 3, 12, 1, 3, 6)),
     (Shape(14, 12, 12, 0.4, 4), Shape(13, 5, 7, 0.5, 4)),
-    (Shape(14, 6, 12, 0.5, 2), Shape(11, 6, 12, 0.5, 2)),
-    (Shape(24, 12, 6, 0.4, 3, 6), Shape(22, 3, 12, 1, 3, 6)),
 )
+MODAL = 1  # the attempt at which a line takes its reflection from all the waves of the end instead
 
 
 class Sponge(NamedTuple):
     spans: list[Span]  # outermost first
     outer: int  # the elements whose reflection is set against that of all
+    start: np.ndarray | None = None  # the reflection beyond the outermost, if there is one
 
 
 def sponge(
-    attempt: int, last: Span, end: int, x: float, face: Face, omega: float, wavenumber: float
+    operator: Operator, attempt: int, last: Span, end: int, face: Face, wavenumber: float
 ) -> Sponge:
     """Beyond the `last` element at the first station (`end` 0) or the last (-1)."""
+    section = operator.section
+    x, omega = section.case.domain.x[end], section.omega
+    dense = len(section.lines) == 1 and face.size == operator.size <= ExactProjection.most_unknowns
+    if attempt == MODAL and dense:
+        with suppress(SolverError):  # its waves cannot be told apart
+            exact = _modal_reflection(operator, x, end, face)
+            return Sponge([Span(np.full(len(last.x), x), last.length)], 0, exact)
     fast, slow = face.speeds.max(axis=1), face.speeds.min(axis=1)
     shape = SHAPES[attempt][bool((fast * slow > 0).any())]
     order = int(np.clip(len(last.x), 3, shape.order))
@@ -58,3 +72,13 @@ def sponge(
     ]
     inner = 1 + np.searchsorted(np.cumsum(lengths), 0.5 / wavenumber)
     return Sponge(spans, len(spans) - min(int(inner), len(spans) // 2))
+
+
+def _modal_reflection(operator: Operator, x: float, end: int, face: Face) -> np.ndarray:
+    """`R` when only upstream waves lie beyond the left end, or only downstream ones the right."""
+    projector = upstream_projector(operator, operator.station(x))
+    projector = block_diag(face.transform) @ projector @ block_diag(face.inverse)
+    square = projector[np.ix_(face.up, face.up)]
+    if end:
+        return -np.linalg.solve(square, projector[np.ix_(face.up, face.down)]).T
+    return np.linalg.solve(square.T, projector[np.ix_(face.down, face.up)].T).T

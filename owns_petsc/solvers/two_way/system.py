@@ -45,7 +45,7 @@ class System:
         state: np.ndarray,
     ) -> None:
         self._task, self.mesh, self.arithmetic = task, mesh, arithmetic
-        group, self._section = task.group, assembler.operator.section
+        group, self._operator = task.group, assembler.operator
         with task.timer("assembly"), together(group.comm):
             self.faces = assembler.faces(mesh)
         self._spans, self._saved = mesh.spans(), [SavedChain(task, state, s) for s in SIDES]
@@ -59,13 +59,13 @@ class System:
         self._comm = group.comm.Split(int(right), group.comm.rank)
         self._halves: list[Half] = []
         sizes = group.comm.size, group.team.size, task.room.memory
-        kept, _ = kept_elements(self._section, mesh, arithmetic, *sizes)
+        kept, _ = kept_elements(self._operator.section, mesh, arithmetic, *sizes)
         for mirrored in (False, True) if teams == 1 else (right,):
             way, length = (-1, count - self._middle) if mirrored else (1, self._middle)
             parts = self._spans[::way][:length], self.faces[::way][: length + 1]
             half = Half(task, self._comm, assembler, arithmetic, mirrored, *parts)
             self._halves.append(half)
-            half.kept = half.owned[: kept]
+            half.kept = half.owned[:kept]
         self.led = sorted(
             self._number(half, n) for half in self._halves for n in half.owned if half.leads(n)
         )
@@ -75,8 +75,9 @@ class System:
         with self._apart():
             for half in self._halves:
                 end = -half.mirrored
-                last = self._spans[end], end, self.mesh.x[end], half.faces[0]
-                beyond = sponge(self.mesh.sponge, *last, task.omega, wavenumber)
+                with task.timer("parameters"), together(half.comm):
+                    last = self._spans[end], end, half.faces[0]
+                    beyond = sponge(self._operator, self.mesh.sponge, *last, wavenumber)
                 half.eliminate(beyond, self._saved[half.mirrored])
         face = self.faces[self._middle]
         nothing = np.zeros((len(face.down), 0), self.arithmetic.dtype)

@@ -46,14 +46,15 @@ def test_it_refines_only_where_the_error_arises():
 
 def test_sound_that_piles_up_at_a_sonic_point_converges_only_with_diffusion():
     domain = owns.Planar(np.linspace(0, 4, 17), np.arange(8) / 8, *[owns.Periodic()] * 2)
-    mean = owns.MeanFlow(u=lambda x, y: 1 - 0.4 * np.tanh(x - 1.1))
+    mean = owns.MeanFlow(u=lambda x, y: 1 - 0.4 * np.tanh(x - 0.99))
     analysis = owns.Response(owns.Forcing(p=lambda x, y: np.exp(-(((x - 3) / 0.2) ** 2))))
     case = duct(domain=domain, mean=mean, analysis=analysis, method=owns.TwoWay(), omega=2.0)
     piled, absorbed = (
         owns.run(replace(case, gas=owns.Gas(300, streamwise_diffusion=kept)))[0]
         for kept in (False, True)
     )
-    print(piled.diagnostics, absorbed.diagnostics)
+    (warning,) = piled.diagnostics["warnings"]
+    assert "has not converged" in warning and "streamwise_diffusion=True" in warning
     assert not absorbed.diagnostics["warnings"] and absorbed.errors["streamwise"] < 0.01
 
 
@@ -145,3 +146,24 @@ def test_the_command_line_sets_the_order_and_prints_the_estimate(here, capsys):
     (result,) = owns.load("results/case")
     assert f"estimated error along x {result.errors['streamwise']:.1e}" in capsys.readouterr().out
     assert result.settings["order"] == 4
+
+
+def test_ends_that_reflect_are_found_and_mended():
+    """The first sponge is far off for the sound that is trapped in this thin, fast jet."""
+    r = owns.clustered(0, 2.5, 40, around=0.5, width=0.2, ratio=14, axis=True)
+    mean = owns.MeanFlow(u=lambda x, r: 0.45 * (1 + np.tanh(5.7 * (0.5 / r - r / 0.5))))
+    analysis = owns.Response(owns.Forcing(u=blob(0, 0.5), p=blob(0.2, 0.8)))
+    parts = {"gas": owns.Gas(1200), "mean": mean, "omega": 2.375, "analysis": analysis}
+    # The flow is parallel, so a longer domain has the same answer.
+    short, long = (
+        owns.run(
+            owns.Case(
+                domain=owns.Axisymmetric(0.15 * np.arange(-n, n + 1), r, owns.FarField(8)),
+                method=owns.TwoWay(4),
+                **parts,
+            )
+        )[0]
+        for n in (8, 12)
+    )
+    assert short.diagnostics["error_estimates"][0] > 0.05 > 0.01 > short.errors["streamwise"]
+    assert error(short["p"], long["p"][:, 4:-4]) < 0.01

@@ -14,7 +14,7 @@ if owns.parameter("modes", False):
     analysis = owns.Resolvent(2)
 case = helpers.small_jet(0.9, 8, 2.1, 24, analysis=analysis, method=owns.TwoWay())
 if owns.parameter("box", False):
-    case = helpers.box_jet(points=8, stations=3, length=0.6, method=owns.TwoWay(2))
+    case = helpers.walled_box(method=owns.TwoWay())
 """
 TEAM = "--ranks-per-station"
 
