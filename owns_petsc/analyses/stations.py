@@ -39,7 +39,8 @@ def station_warnings(case: Case, omega: float, comm: MPI.Comm, forcing: np.ndarr
     enough = ceil((len(x) - 1) * phases.max() / 1.2) + 1
     return [
         f"the stations are too few for sound that is trapped in the stream near "
-        f"x = {x[1 + phases.argmax()]:.3g}, so its modes may be missing; use about {enough} stations"
+        f"x = {x[1 + phases.argmax()]:.3g}, so its modes may be missing; "
+        f"use about {enough} stations"
     ]
 
 

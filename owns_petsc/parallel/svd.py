@@ -47,7 +47,7 @@ def overlaps(comm: MPI.Comm, many: np.ndarray, few: np.ndarray) -> np.ndarray:
 
 
 def orthonormal(comm: MPI.Comm, vectors: np.ndarray, least: np.ndarray) -> np.ndarray:
-    """`Q` of `vectors = Q R`. A column that adds no more than `least` to those before it is left out."""
+    """`Q` of `vectors = Q R`. A column that adds at most `least` to the span is left out."""
     vector = PETSc.Vec().createMPI((len(vectors), PETSc.DECIDE), comm=comm)
     basis = SLEPc.BV().create(comm)
     basis.setSizesFromVec(vector, max(vectors.shape[1], 1))

@@ -53,7 +53,7 @@ class TridiagonalSolver:
 
     def __init__(self, layout: BlockLayout, values: np.ndarray, dtype: type) -> None:
         self._layout, self._floor = layout, FLOOR if dtype == np.complex64 else 0.0
-        blocks = np.zeros((3, layout.blocks, layout.size, layout.size), dtype)
+        blocks: np.ndarray = np.zeros((3, layout.blocks, layout.size, layout.size), dtype)
         blocks.ravel()[layout.places] = values + self._floor
         blocks.ravel()[layout.ones] = 1
         self._gemm = gemm = get_blas_funcs("gemm", dtype=dtype)

@@ -56,7 +56,7 @@ class Process(NamedTuple):
 
 
 def use_own_kernel() -> str:
-    """Have the processes that are timed use the processor's own BLAS kernel, and return its name."""
+    """Have the timed processes use the processor's own BLAS kernel, and return its name."""
     if better := better_kernel(kernels_in_use(), processor_flags()):
         ENVIRONMENT["OPENBLAS_CORETYPE"] = better
     return better or ", ".join(kernels_in_use())

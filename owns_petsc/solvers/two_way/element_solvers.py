@@ -76,17 +76,17 @@ class Factorer:
     def factor(self, element: Element, transposed: bool, keep: bool = False) -> ElementSolver:
         """Of `M`, or of its transpose. Factors that are not to `keep` last until the next call."""
         pattern, key = element.pattern, (element.pattern, transposed)
-        places = (pattern.rows, pattern.columns)[:: -1 if transposed else 1]
+        rows, columns = (pattern.rows, pattern.columns)[:: -1 if transposed else 1]
         if self.arithmetic.solver == "banded":
             if key not in self._layouts:
-                self._layouts[key] = BlockLayout(pattern.points, pattern.width, *places)
+                self._layouts[key] = BlockLayout(pattern.points, pattern.width, rows, columns)
             return TridiagonalSolver(self._layouts[key], element.values(), self.arithmetic.dtype)
         if self._spare is not None and self._spare[:2] == key and not keep:
             solver = self._spare[2]
         else:
             self.close()
             tuning = Tuning(AMF if self._line else PORD, pattern.width, columns=128)
-            solver = MumpsElement(self._team, pattern, *places, tuning)
+            solver = MumpsElement(self._team, pattern, rows, columns, tuning)
             self._spare = None if keep else (*key, solver)
         solver.factor(element.values())
         return solver

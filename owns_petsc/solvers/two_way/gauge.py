@@ -66,8 +66,9 @@ class Gauge:
             wrong, right = real_product(root, error), real_product(root, field)
             size = self._squares(right) + floor
             if self._modes:  # a mode's error along a stronger mode changes neither of them
-                overlaps = total(self._comm, np.tensordot(right.conj(), wrong, [(0, 1, 2)] * 2))
-                wrong = wrong - right @ (np.triu(overlaps, 1) / size[:, None])
+                flat = [part.reshape(-1, part.shape[-1]) for part in (right, wrong)]
+                shares = np.triu(total(self._comm, flat[0].conj().T @ flat[1]), 1) / size[:, None]
+                wrong = wrong - (flat[0] @ shares).reshape(wrong.shape)
             squares.append(self._squares(wrong) / size)
             gradient += real_product(root.swapaxes(2, 3), wrong) / size
             floor = FAINT**2 * size + 1e-300

@@ -71,7 +71,7 @@ class Half:
         """Eliminate the `sponge` and then the elements, from where a checkpoint has left off."""
         task, face, outer = self._task, self.faces[0], len(sponge.spans)
         own = own_columns(self.comm, len(face.up))
-        start = np.zeros((len(face.down), own.stop - own.start), self._dtype)
+        start: np.ndarray = np.zeros((len(face.down), own.stop - own.start), self._dtype)
         start[:] = 0 if sponge.start is None else sponge.start[:, own]
         beyond = SharedColumns(self.comm, len(face.up), own, start)
         self.chain = chain = Chain(self.comm, self, self.faces, beyond)

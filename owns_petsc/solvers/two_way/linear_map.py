@@ -73,7 +73,7 @@ class TwoWayMap:
 
     def _trial(self, system: System, forcing: np.ndarray) -> Trial:
         section, gauge = self._solver.section, self._solver.gauge
-        whole = np.zeros((section.size, *forcing.shape[1:]), system.arithmetic.dtype)
+        whole: np.ndarray = np.zeros((section.size, *forcing.shape[1:]), system.arithmetic.dtype)
         whole[gauge.points] = forcing
         sampler = partial(self._between, summed(self._task.group.comm, whole), False)
         source, loads = self._zeros(system, forcing), system.sample(sampler, system.led)

@@ -36,7 +36,7 @@ class Estimate(NamedTuple):
 
 
 class Refinement:
-    """The choice of elements. Every rank makes it alike, from estimates that are the same on each."""
+    """The choice of elements. Every rank makes it alike, from the same estimates."""
 
     def __init__(
         self, task: Task, section: Section, wavenumber: float, arithmetic: Arithmetic

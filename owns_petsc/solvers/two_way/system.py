@@ -80,11 +80,11 @@ class System:
                     beyond = sponge(self._operator, self.mesh.sponge, *last, wavenumber)
                 half.eliminate(beyond, self._saved[half.mirrored])
         face = self.faces[self._middle]
-        nothing = np.zeros((len(face.down), 0), self.arithmetic.dtype)
+        nothing: np.ndarray = np.zeros((len(face.down), 0), self.arithmetic.dtype)
         self._reflections = [SharedColumns(comm, len(face.up), slice(0, 0), nothing)] * 2
         for half in self._halves:
-            last = half.chain.reflection(len(half.chain.steps))
-            self._reflections[half.mirrored] = last._replace(comm=comm)
+            innermost = half.chain.reflection(len(half.chain.steps))
+            self._reflections[half.mirrored] = innermost._replace(comm=comm)
         # From the right b = T a + d, where T is the transpose of that chain's reflection.
         with task.timer("factorisation"):
             left, right = self._reflections
@@ -183,14 +183,16 @@ class System:
         dtype = self.arithmetic.dtype
         loaded = () if loads is None else [0] if transposed else range(len(self._spans))
         with self._task.timer("solves"), np.errstate(all="ignore"):
-            rounded = {e: load.astype(dtype, copy=False) for e, load in (loads or {}).items()}
+            rounded: States = {
+                e: load.astype(dtype, copy=False) for e, load in (loads or {}).items()
+            }
             return self._sweep(source.astype(dtype), rounded, loaded, transposed)
 
     def _sweep(
         self, values: np.ndarray, loads: States, loaded: Container[int], transposed: bool
     ) -> Solved:
         """Inward along both chains, across the meeting face, and outward again."""
-        comm, face, states = self._task.group.comm, self.faces[self._middle], {}
+        comm, face, states = self._task.group.comm, self.faces[self._middle], States()
         arriving, views = np.zeros_like(values[0]), []
         with self._apart():
             for half in self._halves:
