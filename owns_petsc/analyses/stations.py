@@ -13,7 +13,8 @@ from ..solvers.resolution import fastest_stream
 from ..solvers.splines import spline_matrix
 
 MOST_LOSS = 0.012  # of a gain
-MOST_PHASE = 2.6  # radians from one station to the next; beyond pi a wave cannot be forced at all
+MOST_EXCESS = 0.075  # of a forcing's spline over its norm; the gain is then about 5% high
+MOST_PHASE = 1.3  # radians of trapped sound from one station to the next
 
 
 def station_warnings(case: Case, omega: float, comm: MPI.Comm, forcing: np.ndarray) -> list[str]:
@@ -27,6 +28,12 @@ def station_warnings(case: Case, omega: float, comm: MPI.Comm, forcing: np.ndarr
             f"the stations are too few for the forcing of mode {losses.argmax() + 1}, whose gain "
             f"may be {losses.max():.0%} low or more; use about {enough} stations"
         ]
+    if losses.min() < -MOST_EXCESS:
+        return [
+            f"the stations are too few for the forcing of mode {losses.argmin() + 1}, which crowds "
+            f"at an end, so its gain may be {-losses.min():.0%} high; add stations there, or give "
+            "an input that fades in"
+        ]
     if isinstance(case.method, OneWay) and getattr(case.analysis, "direction", "") == "downstream":
         return []
     sound, mach = fastest_stream(case)
@@ -36,10 +43,10 @@ def station_warnings(case: Case, omega: float, comm: MPI.Comm, forcing: np.ndarr
     phases = (abs(omega) * mach / (sound * (1 - mach**2)))[1:] * np.diff(x)
     if phases.max() < MOST_PHASE:
         return []
-    enough = ceil((len(x) - 1) * phases.max() / 1.2) + 1
+    enough = ceil((len(x) - 1) * phases.max() / (0.8 * MOST_PHASE)) + 1
     return [
         f"the stations are too few for sound that is trapped in the stream near "
-        f"x = {x[1 + phases.argmax()]:.3g}, so its modes may be missing; "
+        f"x = {x[1 + phases.argmax()]:.3g}, so its gains may be low or missing; "
         f"use about {enough} stations"
     ]
 

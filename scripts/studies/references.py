@@ -4,6 +4,7 @@ Those take minutes each. If OWNS_REFERENCES names a folder, they are kept there 
 """
 
 import os
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -41,16 +42,24 @@ def jet_modes(strouhal: float, m: int) -> tuple[owns.Case, int]:
 
 
 def linstab() -> owns.Case:
-    """The LES jet at Re 1000 and St 0.4, as LinStab2D solved it for `LINSTAB_GAINS`."""
+    """The LES jet at Re 1000 and St 0.4, as LinStab2D solved it for `LINSTAB_GAINS`.
+
+    It was forced and observed from x = 0.5 to 12 and up to r = 3, with the mean frozen beyond.
+    """
     case, mach = example("jet_les", {"strouhal": 0.4, "m": 0}), 0.9
 
+    def frozen(field: Callable) -> Callable:
+        return lambda x, r: field(np.clip(x, 0.5, 12), r)
+
     def inside(x: np.ndarray, r: np.ndarray) -> np.ndarray:
-        return r <= 3
+        """A station on the edge has half of its cell inside."""
+        return (r <= 3) * np.sqrt(np.clip(np.minimum(x - 0.45, 12.05 - x) / 0.1, 0, 1))
 
     return replace(
         case,
-        domain=owns.Axisymmetric(np.linspace(0.5, 12, 116), case.domain.r),
+        domain=owns.Axisymmetric(np.linspace(-0.5, 13, 136), case.domain.r),
         gas=owns.Gas(1000 / mach, viscosity=owns.Sutherland(288.15), streamwise_diffusion=True),
+        mean=owns.MeanFlow(**{n: frozen(getattr(case.mean, n)) for n in ("u", "v", "density")}),
         analysis=owns.Resolvent(input=inside, output=inside),
     )
 

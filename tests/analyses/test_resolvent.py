@@ -174,3 +174,17 @@ def test_modes_are_the_same_on_any_layout_and_with_any_cache(here, capsys):
     assert [float(row["gain_2"]) for row in rows] == [r.gains[1] for r in owns.load("one")]
     assert (here / "one/gains.png").exists() and main(["compare", "many", "one"]) == 0
     assert capsys.readouterr().out.split()[-4:] == ["1.000e+00"] * 4
+
+
+@pytest.mark.parametrize(
+    "mach, stations, words", [(0.4, 9, "forcing of mode 1"), (0.4, 33, None), (0.93, 33, "trapped")]
+)
+def test_stations_that_are_too_few_for_the_modes_get_a_warning(mach, stations, words):
+    """A forcing that moves with the stream has 2.5 radians a step on 9 stations at Mach 0.4."""
+    domain = owns.Planar(np.linspace(0, 4, stations), np.arange(8) / 8, *[owns.Periodic()] * 2)
+    fading = owns.Resolvent(1, lambda x, y: np.sin(np.pi * x / 4) ** 2, output_variables="volume")
+    parts = {"mean": owns.MeanFlow(u=mach), "gas": owns.Gas(1000), "omega": 2.0}
+    analysis = replace(fading, input_variables="volume", tolerance=1e-3)
+    (result,) = owns.run(duct(domain=domain, analysis=analysis, method=owns.TwoWay(), **parts))
+    warnings = result.diagnostics["warnings"]
+    assert words in warnings[0] if words else not warnings

@@ -18,6 +18,7 @@ from .sponges import SHAPES
 from .viscous_faces import diffusion_error, needs_viscous_faces
 
 SINGLE_ROUNDING = 1e-4  # single precision is not tried where a solve must be better than this
+PROBES = 4  # with more forcings, errors are measured on this many random mixtures of them
 RESPONSE_SHARE = 0.4  # of a rank's memory, up to which a response keeps factors; it reuses few
 
 
@@ -121,6 +122,8 @@ def kept_elements(
     spare = RESPONSE_SHARE * memory - needed
     if isinstance(analysis, Resolvent):
         spare = (0.9 * memory - needed) / 2 if analysis.cache is None else analysis.cache * GB
+    elif len(section.lines) > 1 and len(getattr(analysis, "forcings", ())) <= PROBES:
+        spare = 0  # they would outweigh all else, and save less than a fifth of the time
     orders = mesh.element_orders
     size = np.mean([_element(section, int(k), arithmetic)[0] for k in orders]) / team
     most = MOST_FACTORS // 2 if arithmetic.solver == "mumps" else inf

@@ -96,7 +96,9 @@ class Half:
                     steps.append(eliminate(self.comm, factored, faces, chain.reflection(n)))
             task.clock.progressed = True
             saved.record(chain, min(position + 1, outer))
-            task.progress.advance("elimination", position + 1, total)
+            task.progress.advance(
+                f"elimination{' from the right' * self.mirrored}", position + 1, total
+            )
             task.clock.check(self.comm)
 
     def _absorb(self, element: Element, reflection: SharedColumns) -> SharedColumns:

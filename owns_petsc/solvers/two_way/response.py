@@ -8,10 +8,10 @@ from ...parallel.failure import released, together
 from ...parallel.linear import total
 from ...problem.pieces import Piece
 from ..base import Solution, Source, Task
+from .costs import PROBES
 from .solver import Trial, TwoWaySolver, peaks
 from .system import System
 
-PROBES = 4  # with more forcings, errors are measured on this many random mixtures of them
 BATCH_VALUES = 2**25  # of the forcings that are held at once
 
 
