@@ -163,11 +163,7 @@ def _two_way_plan(
     layout = choose_layout(ranks, pairs, options.groups, team, groups)
     teams, count = min(layout.teams), int(mesh.pieces.sum())
     kept, held = kept_elements(section, mesh, arithmetic, teams * team, team, memory)
-    solves = 22 if isinstance(case.analysis, Resolvent) else 4
-    columns = max(len(getattr(case.analysis, "forcings", ())), 4) / 4
-    again = solves * max(1 - kept * teams / count, 0) + (0.3 if case.method.order else 1.5)  # type: ignore[attr-defined]
-    serial = size.factoring * (1 + again) + solves * columns * size.solving
-    operations = serial / min(teams, 2) / team**0.8 + size.columns / (teams * team**0.8)
+    operations = size.operations(case, teams, team, max(1 - kept * teams / count, 0))
     needed = size.needed(teams * team, team) + held
     cost = Cost(size.factors, size.factoring / count, 0)
     return Plan(layout, cost, count, needed, memory, Room(memory=memory), operations)

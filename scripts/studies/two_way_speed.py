@@ -18,6 +18,7 @@ JOBS = {
     "gains": ("--set=modes=3", "--set=m=1"),
 }
 GLOBAL, FIXED = ("--method=global", "--refine=4"), ("--method=two-way", "--order=3", "--refine=1")
+CONVERGED = "--method=two-way", "--tolerance=0.001"
 METHODS = {
     "TwoWay(order=3, refine=1)": FIXED,
     "TwoWay()": ("--method=two-way",),
@@ -60,9 +61,9 @@ def targets() -> Iterator[Figure]:
 
 
 def table() -> Iterator[Figure]:
-    """every method on an inlet wave, a forcing and three gains; errors against Global(refine=8)"""
+    """every method on an inlet wave, a forcing and three gains; errors against a converged one"""
     for job in JOBS:
-        rival, (reference,) = run(job, GLOBAL), run(job, ("--method=global", "--refine=8")).results
+        rival, (reference,) = run(job, GLOBAL), run(job, CONVERGED).results
         for name, method in ({"Global(refine=4)": GLOBAL} | METHODS).items():
             one, what = run(job, method), f"{job}, {name}"
             yield from costs(what, one)

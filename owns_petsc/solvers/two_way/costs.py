@@ -36,6 +36,14 @@ class Footprint(NamedTuple):
         """On a rank that keeps no factors."""
         return PROCESS + self.shared / ranks + self.each + self.factors / team
 
+    def operations(self, case: Case, teams: int, team: int, remade: float) -> float:
+        """Of the busiest rank, without refining, if this share of the factors is not kept."""
+        solves = 22 if isinstance(case.analysis, Resolvent) else 3
+        columns = max(len(getattr(case.analysis, "forcings", ())) / PROBES, 1)
+        estimate = 0.4 if getattr(case.method, "order", None) else 2.4  # with one more node
+        serial = self.factoring * (1 + estimate + solves * remade) + solves * columns * self.solving
+        return (serial / min(teams, 2) + self.columns / teams) / team**0.8
+
 
 def first_arithmetic(case: Case, team: int, rounding: float = 1) -> int:
     """The quickest of the `ARITHMETICS` that serves this case, on teams of this many ranks."""
@@ -59,8 +67,8 @@ def footprint(section: Section, mesh: Mesh, arithmetic: Arithmetic) -> Footprint
     table = {int(k): _element(section, int(k), arithmetic) for k in {*orders, orders.max() + 1}}
     _, factoring, solving = np.transpose([table[k] for k in orders])
     dense = up * (2 * size)  # the entries of R, O1 X, H and Z
-    entries = (150 + 300 * len(section.lines)) * (3 if section.case.gas.streamwise_diffusion else 1)
-    stations = orders.sum() * size * entries * 0.6 + 16 * width * size * len(orders)
+    row = (90 + 180 * len(section.lines)) * (3 if section.case.gas.streamwise_diffusion else 1)
+    stations = orders.sum() * size * row + 16 * width * size * len(orders)
     vectors = 16 * size * len(orders) * 4 * (6 + orders.mean())
     work = item * (4 * up.max() ** 2 + min(3 * up.max() * size * orders.max(), 6 * 2**22))
     ends = 1 + 2 * SHAPES[0][0].elements / len(orders)
@@ -104,21 +112,16 @@ def first_mesh(
     case, levels = section.case, first_levels(section.case, section.omega, wavenumber)
     viscous = mesh_of(case, levels, True)
     error = diffusion_error(case, section.omega, wavenumber, viscous.orders.min())
-    if needs_viscous_faces(section, error) and fits(
-        section, viscous, arithmetic, ranks, team, memory
-    ):
-        return levels, viscous
-    return levels, mesh_of(case, levels)
+    room = fits(section, viscous, arithmetic, ranks, team, memory)
+    return levels, viscous._replace(viscous=room and needs_viscous_faces(section, error))
 
 
 def kept_elements(
     section: Section, mesh: Mesh, arithmetic: Arithmetic, ranks: int, team: int, memory: float
 ) -> tuple[int, float]:
     """How many elements' factors a team keeps, and the bytes of those on each of its ranks."""
-    analysis, needed = (
-        section.case.analysis,
-        footprint(section, mesh, arithmetic).needed(ranks, team),
-    )
+    analysis = section.case.analysis
+    needed = footprint(section, mesh, arithmetic).needed(ranks, team)
     spare = RESPONSE_SHARE * memory - needed
     if isinstance(analysis, Resolvent):
         spare = (0.9 * memory - needed) / 2 if analysis.cache is None else analysis.cache * GB

@@ -58,7 +58,7 @@ class Refinement:
     @property
     def state(self) -> np.ndarray:
         """The choice, and what has been learnt on the way to it, as integers."""
-        history = (np.ceil(1e9 * np.array(e)) for e in (self._sponge_errors, self._rounds))
+        history = (np.ceil(1e9 * np.minimum(e, 1e6)) for e in (self._sponge_errors, self._rounds))
         counts = self._viscous, self._sponge, len(self._sponge_errors)
         return np.concatenate([counts, self._levels, *history]).astype(np.int64)
 

@@ -44,7 +44,8 @@ class _Responder:
     def every_column(self, system: System) -> np.ndarray:
         """The residual of each batch is checked on one mixture of its columns."""
         nodes = system.mesh.element_orders.sum() / min(self._task.group.pipeline.size, 2)
-        size = max(8, int(BATCH_VALUES / (nodes * system.faces[0].size)))
+        values = min(BATCH_VALUES, self._task.room.memory / 200)
+        size = max(8, int(values / (nodes * system.faces[0].size)))
         fields = []
         for first in range(0, self._source.columns, size):
             batch = self._source.batch(slice(first, first + size))
