@@ -96,9 +96,8 @@ class Half:
                     steps.append(eliminate(self.comm, factored, faces, chain.reflection(n)))
             task.clock.progressed = True
             saved.record(chain, min(position + 1, outer))
-            task.progress.advance(
-                f"elimination{' from the right' * self.mirrored}", position + 1, total
-            )
+            what = "elimination" + " from the right" * self.mirrored
+            task.progress.advance(what, position + 1, total)
             task.clock.check(self.comm)
 
     def _absorb(self, element: Element, reflection: SharedColumns) -> SharedColumns:

@@ -79,9 +79,8 @@ def first_levels(case: Case, omega: float, wavenumber: float) -> np.ndarray:
     steps, levels = np.diff(x), levels_of(method)
     sound, mach = fastest_stream(case)
     # The upwind flux damps at the speed of sound, however slow the wave.
-    radians = np.clip(wavenumber * np.ptp(x), 2 * np.pi, 40) * max(
-        wavenumber * sound.max() / abs(omega) / 2, 1
-    )
+    slowness = max(wavenumber * sound.max() / abs(omega) / 2, 1)
+    radians = slowness * np.clip(wavenumber * np.ptp(x), 2 * np.pi, 40)
     errors = np.array([radians * error_a_radian(k, wavenumber * steps / n) for n, k in levels])
     if method.order:  # one element between two stations, unless that is far too few
         errors[:] = errors.max(axis=1, keepdims=True)

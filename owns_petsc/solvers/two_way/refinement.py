@@ -132,7 +132,7 @@ class Refinement:
 
     def _verdict(self, estimate: Estimate, obstacle: str, place: float) -> str:
         method, case = self._method, self._task.case
-        excess = f"{estimate.total:.1%}, above the tolerance of {method.tolerance:.2g}"
+        excess = f"{100 * estimate.total:.3g}%, above the tolerance of {100 * method.tolerance:g}%"
         if estimate.ends > estimate.elements or not (obstacle or method.order):
             return (
                 f"the ends of the domain reflect waves: the error is estimated at {excess}. No "

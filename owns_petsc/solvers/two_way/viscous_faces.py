@@ -30,9 +30,8 @@ def diffusion_error(case: Case, omega: float, wavenumber: float, order: int) -> 
         return 0.0
     x = np.linspace(case.domain.x[0], case.domain.x[-1], 5)
     density, pressure, eddy = mean_on_grid(case, x, "density", "pressure", "eddy_viscosity")
-    law = (
-        1 if gas.viscosity is None else gas.viscosity.derivatives(gas.gamma * pressure / density)[0]
-    )
+    temperature = gas.gamma * pressure / density
+    law = 1 if gas.viscosity is None else gas.viscosity.derivatives(temperature)[0]
     diffusivity = np.max((law / gas.reynolds + eddy) / density) * max(4 / 3, 1 / gas.prandtl)
     return float((diffusivity * wavenumber**2 / abs(omega)) ** (order / 2) / 5)
 
@@ -56,7 +55,9 @@ class ViscousFace(Face):
         assert station.streamwise is not None
         self._second = Pattern(operator, 1).pointwise(station.streamwise[1:])[0]
         diffusivity = np.abs(self.transform @ self._second @ self.inverse).sum(axis=2).max(axis=1)
-        self.penalty = sharpness * np.maximum(diffusivity, 1e-3 * diffusivity.max())[:, None, None]
+        # The partners are divided by it, so it must not vanish where the viscosity does.
+        least = 1e-3 * max(diffusivity.max(), abs(station.section.omega) / sharpness**2)
+        self.penalty = sharpness * np.maximum(diffusivity, least)[:, None, None]
         self._set_directions(np.hstack([self.upward, ~self.upward]))
         self.still = self.still[:0]
 
@@ -92,9 +93,8 @@ class ViscousElement(Element):
         """What the two faces' fluxes add to the equations, and the partners that leave."""
         basis, length, second = self._basis, self.span.length, self._second().swapaxes(0, 1)
         _, order, width, _ = second.shape
-        nodes, *faces = np.split(
-            np.eye((order + 4) * width), np.arange(order, order + 4) * width
-        )  # the rows that pick out q, and c and e of each face
+        # The rows that pick out q, and then c and e of each face.
+        nodes, *faces = np.split(np.eye((order + 4) * width), np.arange(order, order + 4) * width)
         nodes = nodes.reshape(order, width, -1)
         own = slope = np.tensordot(basis.derivative / length, nodes, 1)
         waves = [
@@ -103,9 +103,8 @@ class ViscousElement(Element):
         ]
         for side, face in enumerate(self.faces):
             jump = face.inverse @ (face.enters(side)[..., None] * (waves[side] - faces[2 * side]))
-            slope = (
-                slope + (1 - 2 * side) / length * basis.lifts[side][:, None, None] * jump[:, None]
-            )
+            lift = (1 - 2 * side) / length * basis.lifts[side]
+            slope = slope + lift[:, None, None] * jump[:, None]
         terms, partners = np.zeros(slope.shape, complex), []
         for side, face in enumerate(self.faces):
             sign, (given, partner) = 1 - 2 * side, faces[2 * side : 2 * side + 2]
