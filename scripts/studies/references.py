@@ -52,8 +52,10 @@ def linstab() -> owns.Case:
         return lambda x, r: field(np.clip(x, 0.5, 12), r)
 
     def inside(x: np.ndarray, r: np.ndarray) -> np.ndarray:
-        """A station on the edge has half of its cell inside."""
-        return (r <= 3) * np.sqrt(np.clip(np.minimum(x - 0.45, 12.05 - x) / 0.1, 0, 1))
+        """A point near the edge counts for the share of its cell that lies inside."""
+        across = (3 - r) / np.interp(r, case.domain.r, np.gradient(case.domain.r))
+        along = np.minimum(x - 0.5, 12 - x) / 0.1
+        return np.sqrt(np.clip(0.5 + across, 0, 1) * np.clip(0.5 + along, 0, 1))
 
     return replace(
         case,
