@@ -41,7 +41,7 @@ def les_gains() -> Iterator[Figure]:
     for k, (gain, theirs) in enumerate(zip(result.gains, references.LINSTAB_GAINS, strict=True)):
         what = f"gain {k + 1} is {gain:.4g} for LinStab2D's {theirs}"
         yield Figure(what, abs(gain / theirs - 1), ".2%", most=0.02)
-    for stations in 131, 261:
+    for stations in 131, 261, 521:
         parameters = {"strouhal": 0.55, "m": 0, "stations": stations}
         case = example("jet_les", parameters, analysis=owns.Resolvent())
         (result,) = solved(case, owns.TwoWay())
