@@ -4,7 +4,7 @@ The flow is that of jet.py. Streamwise diffusion is kept, because it absorbs the
 upstream into the sonic point; without it, the gain of that sound has no limit. `--set sound=yes`
 asks instead for the forcing in the shear layer that makes the loudest pressure beyond r = 4.
 
-    scripts/run cases/jet_resolvent.py                         (about 5 min on 2 cores)
+    scripts/run cases/jet_resolvent.py                         (about 4 min on 2 cores)
 """
 
 from dataclasses import replace

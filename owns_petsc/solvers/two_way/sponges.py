@@ -13,7 +13,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import block_diag
+from scipy.linalg import block_diag
 
 from ...operators.station import Operator
 from ...problem.errors import SolverError
@@ -77,7 +77,7 @@ def sponge(
 def _modal_reflection(operator: Operator, x: float, end: int, face: Face) -> np.ndarray:
     """`R` when only upstream waves lie beyond the left end, or only downstream ones the right."""
     projector = upstream_projector(operator, operator.station(x))
-    projector = block_diag(face.transform) @ projector @ block_diag(face.inverse)
+    projector = block_diag(*face.transform) @ projector @ block_diag(*face.inverse)
     square = projector[np.ix_(face.up, face.up)]
     if end:
         return -np.linalg.solve(square, projector[np.ix_(face.up, face.down)]).T
