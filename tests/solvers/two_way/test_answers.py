@@ -40,7 +40,7 @@ def plane(stations, points):
 def test_a_manufactured_wave_in_a_spreading_layer(diffusion):
     flow = hot_shear_layer(0.05), planar_wave(0.8), 0.8
     found, exact = manufactured(plane(25, 90), *flow, owns.TwoWay(), diffusion)
-    assert error(found[-1], exact[-1]) < 0.003 and max(map(error, found, exact)) < 0.01
+    assert max(map(error, found, exact)) < 0.003
 
 
 @pytest.mark.parametrize("diffusion", [False, True])
@@ -50,7 +50,7 @@ def test_a_manufactured_wave_in_a_swirling_jet(diffusion):
     domain = owns.Axisymmetric(x, r, owns.FarField(points=12))
     flow = hot_jet(0.05, 0.3), round_wave(1), 1
     found, exact = manufactured(domain, *flow, owns.TwoWay(), diffusion)
-    assert error(found[-1], exact[-1]) < 0.003 and max(map(error, found, exact)) < 0.01
+    assert max(map(error, found, exact)) < 0.003
 
 
 @pytest.mark.parametrize("order", [2, 3])
