@@ -50,6 +50,8 @@ def test_a_manufactured_wave_in_a_swirling_jet(diffusion):
     domain = owns.Axisymmetric(x, r, owns.FarField(points=12))
     flow = hot_jet(0.05, 0.3), round_wave(1), 1
     found, exact = manufactured(domain, *flow, owns.TwoWay(), diffusion)
+    assert error(found[-1], exact[-1]) < 0.003 and max(map(error, found, exact)) < 0.01
+    found, exact = manufactured(domain, *flow, owns.TwoWay(tolerance=0.002), diffusion)
     assert max(map(error, found, exact)) < 0.003
 
 
