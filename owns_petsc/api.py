@@ -37,7 +37,7 @@ def run(
     from .jobs.plan import Options
     from .jobs.run import solve_pairs
     from .parallel.failure import all_or_abort
-    from .parallel.messages import Unlimited
+    from .parallel.messages import unlimited
     from .parallel.stack import MPI
     from .results.store import DirectoryStore, MemoryStore
 
@@ -54,4 +54,4 @@ def run(
         solve_pairs(case, comm, store, options)
         if verify:
             verification.verify(case, comm, store, options)
-        return store.results(Unlimited(comm)) if output is None else load(output)
+        return store.results(unlimited(comm)) if output is None else load(output)

@@ -5,10 +5,10 @@ from contextlib import contextmanager
 
 from ..operators.station import Operator, Station
 from ..parallel.failure import released, together
-from ..parallel.linear import LinearSolver, linear_solver
-from ..parallel.mumps import PORD, Tuning
+from ..parallel.linear import LinearSolver
 from ..parallel.stack import MPI
 from ..solvers.base import Task
+from ..waves.bench import spectrum_solver
 
 
 @contextmanager
@@ -19,8 +19,5 @@ def local_problem(
     with task.timer("assembly"), together(comm):
         operator = Operator(task.section((comm.rank, comm.size)))
         station = operator.station(x, parallel=True)
-    pattern = operator.size, operator.rows, operator.columns
-    with released(
-        linear_solver(solver, "spectrum", comm, *pattern, Tuning(PORD, operator.width))
-    ) as shifted:
+    with released(spectrum_solver(operator, comm, solver)) as shifted:
         yield operator, station, shifted

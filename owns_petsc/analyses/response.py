@@ -9,7 +9,8 @@ from ..solvers.base import Solution, Source, Task
 from ..solvers.families import family_of
 from ..solvers.resolution import dominant_wavenumber
 from ..waves.eigenmodes import Modes
-from ..waves.inlet import inlet_wave
+from ..waves.inlet import PHASE_SPEEDS, inlet_wave
+from ..waves.schedule import begin_survey
 from .local import local_problem
 
 
@@ -24,6 +25,9 @@ def respond(task: Task, analysis: Response) -> Solution:
             inlet = task.section().sample("inlet", analysis.inlet, x, in_layers=True)[0, ..., None]
     if isinstance(analysis.inlet, Eigenmode):
         with task.timer("parameters"):
+            if task.helpers and task.helpers.size > len(PHASE_SPEEDS):
+                with together(comm):
+                    begin_survey(task.helpers.bench.operator, task.group, task.helpers)
             (alpha,), inlet = _eigenmode(task, analysis.inlet, x[0], sign)
         if abs(alpha) > 1.3 * wavenumber:  # such as a slow wave in a boundary layer
             wavenumber = abs(alpha)
@@ -47,6 +51,6 @@ def _eigenmode(task: Task, inlet: Eigenmode, x: float, sign: int) -> Modes:
     with together(group.comm):
         if group.comm.rank < comm.size:
             with local_problem(task, x, comm, solver) as problem:
-                alpha, shapes = inlet_wave(*problem, guess, sign)
+                alpha, shapes = inlet_wave(*problem, guess, sign, task.helpers)
             modes = Modes(alpha, np.concatenate(comm.allgather(shapes)))
     return group.comm.bcast(modes)

@@ -16,6 +16,7 @@ from typing import Any
 from ..core.errors import Stopped
 from ..parallel.clock import Clock, seconds_of
 from ..parallel.startup import start
+from ..post.replay import RECORD
 from ..post.tables import write_gains
 from ..problem.analyses import Resolvent
 from ..problem.case import Case
@@ -34,6 +35,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--checkpoint-every", metavar="TIME", help="default: 10 s, rising to 10 min; inf for never")
     add("--stop-file", type=Path, metavar="FILE", help="make this file if the run stops unfinished")
     add("--verify", action="store_true", help="also measure the errors, by other solves")
+    add("--record", action="store_true", help="note each rank's work, for `scale --replay`")
     add("--no-plot", action="store_true", help="do not draw the picture")
 
 
@@ -51,6 +53,7 @@ def _run(options: argparse.Namespace, clock: Clock) -> None:
     from ..jobs.run import solve_pairs
     from ..jobs.verification import refuse_without_room, verify
     from ..parallel.failure import all_or_abort, on_first, together
+    from ..parallel.recording import recording
     from ..parallel.stack import MPI
     from ..results.store import DirectoryStore
     from .progress import Reporter
@@ -67,7 +70,8 @@ def _run(options: argparse.Namespace, clock: Clock) -> None:
         chosen = replace(layout_options(options), progress=progress, clock=clock)
         if options.verify:
             refuse_without_room(case, comm, chosen)
-        headers = solve_pairs(case, comm, store, chosen)
+        with recording(comm, directory / RECORD if options.record else None) as ranks:
+            headers = solve_pairs(case, ranks, store, chosen)
         on_first(
             comm,
             lambda: _report(

@@ -12,6 +12,7 @@ from ..analyses.resolvent import resolve
 from ..analyses.response import respond
 from ..analyses.spectrum import spectrum
 from ..parallel.failure import on_first, together
+from ..parallel.helpers import Call
 from ..parallel.kernel import kernels_in_use
 from ..parallel.memory import peak_memory
 from ..parallel.stack import MPI, PETSc, SLEPc
@@ -25,6 +26,7 @@ from ..results.writer import Header, Stream
 from ..solvers.base import Solution, Task
 from ..solvers.planning import Plan
 from ..version import __version__
+from ..waves.bench import usage
 from .delivery import delivered
 from .review import review
 
@@ -53,8 +55,11 @@ def solve_pair(task: Task, index: int, sums: np.ndarray, job: Job) -> Header:
     header = _header(task, solution, job.store)
     records, layout = header.records, job.plan.layout
     records["case"] |= {"index": index, "field_sums": sums}
-    records["settings"] |= {"layout": str(layout), "ranks": layout.ranks, "group_ranks": comm.size}
-    phases, peaks = zip(*comm.allgather((task.timer.seconds, peak_memory())), strict=True)
+    used = [(task.timer.seconds, peak_memory())]
+    if task.helpers:
+        used = task.helpers.ask([Call(member, usage) for member in range(task.helpers.size)])
+    phases, peaks = zip(*(one for team in comm.allgather(used) for one in team), strict=True)
+    records["settings"] |= {"layout": str(layout), "ranks": layout.ranks, "group_ranks": len(peaks)}
     records["diagnostics"]["peak_memory"] = max(peaks)
     saving = max(seconds["output"] for seconds in phases)
 

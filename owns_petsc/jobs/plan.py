@@ -72,11 +72,11 @@ def make_plan(case: Case, ranks: int, pairs: int, memory: float, options: Option
     own = None if isinstance(case.analysis, Spectrum) else family_of(case.method).plan
     section, fields = costliest_section(case), field_bytes(case)
     resources = Resources(ranks, pairs, memory, options.groups, team, fields)
-    layout = (own or plain_plan)(section, resources).layout
-    share = fields / (min(layout.teams) * layout.ranks_per_station)
-    plan = (own or plain_plan)(section, resources._replace(memory=max(memory - share, memory / 10)))
-    share = fields / (min(plan.layout.teams) * plan.layout.ranks_per_station)
-    return plan._replace(needed=plan.needed + share, allowed=memory)
+    planner = own or plain_plan
+    plan = planner(section, resources)
+    if (share := fields / plan.layout.field_holders) > 0.01 * memory:
+        plan = planner(section, resources._replace(reserved=share))
+    return plan._replace(needed=plan.needed + fields / plan.layout.field_holders, allowed=memory)
 
 
 def field_bytes(case: Case) -> float:

@@ -1,21 +1,28 @@
 """A whole run: every pair of a case, shared among groups of ranks."""
 
 import time
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from ..core.errors import EXPECTED, InputError, ResumableError, SolverError, Stopped, Unreadable
 from ..parallel.failure import on_first, together, wait
+from ..parallel.helpers import leading, send_home, serve
 from ..parallel.kernel import kernel_warnings
 from ..parallel.layout import Group, split
+from ..parallel.recording import trace_of
 from ..parallel.stack import MPI
 from ..parallel.threads import limited_threads
+from ..parallel.timing import Timer
 from ..problem.case import Case
 from ..results.identity import field_sums
 from ..results.store import Store
 from ..results.writer import Header
 from ..solvers.base import Progress, Task
 from ..solvers.planning import Plan
+from ..waves.bench import Bench
 from .pair import Job, solve_pair
 from .plan import (
     Options,
@@ -70,19 +77,39 @@ def _solve_waiting(
 
     outcomes: dict[int, Header | Exception] = {}
     with limited_threads(comm), split(comm, layout) as (number, group):
-        outcome: Header | Exception | None = None
-        for index in shares[number] if group else ():
-            assert group is not None
-            if not isinstance(outcome, Stopped):
-                task = _task(case, index, group, options, job, sums[index])
-                outcome = _attempt(task, index, sums[index], job)
-                if isinstance(outcome, SolverError) and len(waiting) > 1:
-                    task.progress.note(f"failed, going on with the others: {outcome}")
-            if group.comm.rank == 0:
-                outcomes[index] = outcome
+        if group is not None:
+            tasks = partial(_task, case, group, options, job, sums)
+            if group.helped.rank:
+                serve(group.helped, lambda index: _bench(tasks(index)))
+            else:
+                outcomes = _solve_share(shares[number], tasks, sums, job, len(waiting) > 1)
+                send_home(group.helped)
         options.progress.begin("")
         wait(comm.Ibarrier().Test)
     return dict(sorted(item for part in comm.allgather(outcomes) for item in part.items()))
+
+
+def _solve_share(
+    share: list[int], tasks: Callable[[int], Task], sums: list[np.ndarray], job: Job, several: bool
+) -> dict[int, Header | Exception]:
+    """Solve one group's pairs. Its first rank gets their outcomes."""
+    outcomes: dict[int, Header | Exception] = {}
+    outcome: Header | Exception | None = None
+    for index in share:
+        if not isinstance(outcome, Stopped):
+            task = tasks(index)
+            task.progress.begin(pair_label(task.case, index))
+            with leading(task.group.helped, index, _bench(task)) as helpers:
+                outcome = _attempt(replace(task, helpers=helpers), index, sums[index], job)
+            if isinstance(outcome, SolverError) and several:
+                task.progress.note(f"failed, going on with the others: {outcome}")
+        if task.group.comm.rank == 0:
+            outcomes[index] = outcome
+    return outcomes
+
+
+def _bench(task: Task) -> Bench:
+    return Bench(task.section, task.timer)
 
 
 def _attempt(task: Task, index: int, sums: np.ndarray, job: Job) -> Header | Exception:
@@ -120,14 +147,12 @@ def _plan(case: Case, ranks: int, pairs: int, memory: float, options: Options) -
 
 
 def _task(
-    case: Case, index: int, group: Group, options: Options, job: Job, sums: np.ndarray
+    case: Case, group: Group, options: Options, job: Job, sums: list[np.ndarray], index: int
 ) -> Task:
     pair, progress = case.pairs[index], options.progress if group.comm.rank == 0 else Progress()
-    progress.begin(pair_label(case, index))
-    variables, checkpoints = variables_needed(case, pair[1]), job.store.checkpoints(index, sums)
-    return Task(
-        case, *pair, variables, group, progress, job.plan.budget, options.clock, checkpoints
-    )
+    variables, timer = variables_needed(case, pair[1]), Timer(trace_of(group.comm))
+    checkpoints, budget = job.store.checkpoints(index, sums[index]), job.plan.budget
+    return Task(case, *pair, variables, group, progress, budget, options.clock, checkpoints, timer)
 
 
 def _raise_failures(case: Case, failures: dict[int, Exception]) -> None:

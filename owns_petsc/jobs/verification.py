@@ -9,7 +9,7 @@ from ..analyses.stations import TOO_FEW
 from ..core.errors import InputError, SolverError, Stopped
 from ..parallel.failure import on_first, spread
 from ..parallel.memory import GB
-from ..parallel.messages import Unlimited
+from ..parallel.messages import unlimited
 from ..parallel.stack import MPI
 from ..post.distance import distance
 from ..problem.analyses import Eigenmode, KnownEigenmodes, Resolvent, Response, is_forced
@@ -40,11 +40,11 @@ def verify(case: Case, comm: MPI.Comm, store: Store, options: Options) -> list[R
     """
     try:
         on_first(comm, store.lock)
-        results = store.results(Unlimited(comm))
+        results = store.results(unlimited(comm))
         if not all(result.diagnostics.get("verified") for result in results):
             found = _Verifier(case, comm, store, options, results).findings()
             store.amend(comm, found)
-            results = store.results(Unlimited(comm))
+            results = store.results(unlimited(comm))
         on_first(comm, store.discard_scratch)
     except Stopped as stop:
         reason = str(stop).partition(",")[0]
@@ -135,7 +135,7 @@ class _Verifier:
         except (InputError, SolverError) as error:
             failure = str(error).splitlines()[0]
         return {
-            result.case["index"]: result for result in store.results(Unlimited(self._comm))
+            result.case["index"]: result for result in store.results(unlimited(self._comm))
         }, failure
 
     def _inlet(self, check: Check) -> int | None:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import Generic, TypeVar
 
 from .failure import wait
-from .messages import Unlimited
+from .messages import unlimited
 from .stack import MPI
 
 Item = TypeVar("Item")
@@ -17,7 +17,7 @@ class Collector(Generic[Item]):
     """
 
     def __init__(self, comm: MPI.Comm, *batches: Iterable[Item]) -> None:
-        self._comm, self._batches = Unlimited(comm), batches
+        self._comm, self._batches = unlimited(comm), batches
         self._stream = self._send() if comm.rank else self._receive()
 
     def __iter__(self) -> Iterator[Item]:

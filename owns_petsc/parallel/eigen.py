@@ -3,7 +3,7 @@
 import numpy as np
 
 from .shell import Action, Shell
-from .stack import MPI, SLEPc
+from .stack import MPI, SLEPc, plain
 
 
 def dominant_eigenpairs(
@@ -22,7 +22,7 @@ def dominant_eigenpairs(
     shell = Shell(comm, len(start), action)
     size, vector = shell.mat.getSize()[0], shell.mat.createVecRight()
     vector.array[:] = start
-    eps = SLEPc.EPS().create(comm)
+    eps = SLEPc.EPS().create(plain(comm))
     eps.setOptionsPrefix("spectrum_")
     eps.setOperators(shell.mat)
     eps.setProblemType(SLEPc.EPS.ProblemType.NHEP)

@@ -1,27 +1,36 @@
-"""GMRES, for systems that are close to the identity."""
+"""GMRES, for systems with a very good preconditioner."""
 
 import numpy as np
 
 from ..core.errors import SolverError
 from .linear import total
 from .shell import Action, Shell
-from .stack import MPI, PETSc
+from .stack import MPI, PETSc, plain
 
 TOLERANCE = 1e-12  # so tight that the solve is a linear map, with an exact adjoint
 RESTART, MOST_ITERATIONS = 60, 300
 
 
-def gmres(comm: MPI.Comm, action: Action, rhs: np.ndarray, name: str) -> np.ndarray:
-    """Solve `action(solution) = rhs`. The last axis counts right-hand sides. Collective."""
+def gmres(
+    comm: MPI.Comm, action: Action, precondition: Action, rhs: np.ndarray, name: str
+) -> np.ndarray:
+    """Solve `action(solution) = rhs`. The last axis counts right-hand sides. Collective.
+
+    The flexible form keeps what the preconditioner has returned. That saves a last call of it, and
+    makes the residual a true one whatever it returns.
+    """
     sizes = total(comm, (np.abs(rhs) ** 2).sum(axis=tuple(range(rhs.ndim - 1)))) ** 0.5
     sizes = np.where(sizes > 0, sizes, 1)
-    shell = Shell(comm, rhs.size, lambda vector: action(vector.reshape(rhs.shape)).ravel())
-    ksp = PETSc.KSP().create(comm)
+    shell, inverse = (
+        Shell(comm, rhs.size, lambda vector, f=f: f(vector.reshape(rhs.shape)).ravel())  # type: ignore[misc]
+        for f in (action, precondition)
+    )
+    ksp = PETSc.KSP().create(plain(comm))
     ksp.setOptionsPrefix(f"{name}_")
-    ksp.setOperators(shell.mat)
-    ksp.setType("gmres")
+    ksp.setOperators(shell.mat, inverse.mat)
+    ksp.setType("fgmres")
     ksp.setGMRESRestart(RESTART)
-    ksp.getPC().setType("none")
+    ksp.getPC().setType("mat")
     ksp.setTolerances(rtol=TOLERANCE, atol=0, max_it=MOST_ITERATIONS)
     ksp.setFromOptions()
     given, found = shell.mat.createVecs()
@@ -30,7 +39,10 @@ def gmres(comm: MPI.Comm, action: Action, rhs: np.ndarray, name: str) -> np.ndar
     solution, residual = found.array.reshape(rhs.shape) * sizes, ksp.getResidualNorm()
     for handle in ksp, given, found:
         handle.destroy()
-    shell.close()
+    try:
+        inverse.close()
+    finally:
+        shell.close()
     if not residual < 1e3 * TOLERANCE:
         raise SolverError(
             "the stages of a step did not converge; the mean changes "

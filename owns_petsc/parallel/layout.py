@@ -1,7 +1,8 @@
 """The three levels of ranks.
 
 Groups solve different (omega, wavenumber) pairs. In a group, teams factor different stations at
-once and hand the solution along. In a team, ranks share the rows of one station's matrices.
+once and hand the solution along. In a team, ranks share one station: either the rows of each
+matrix, or whole matrices, which helpers then hold for the team's first rank.
 """
 
 from collections.abc import Iterator
@@ -24,15 +25,25 @@ class Layout:
     ranks: int
     teams: tuple[int, ...]
     ranks_per_station: int
+    helped: bool = False  # whether a team shares whole matrices, and not their rows
+
+    @property
+    def field_holders(self) -> int:
+        """The ranks of the smallest group that share its fields."""
+        return min(self.teams) * (1 if self.helped else self.ranks_per_station)
 
     def __str__(self) -> str:
         groups, idle = len(self.teams), self.ranks - sum(self.teams) * self.ranks_per_station
         teams = " or ".join(map(str, sorted(set(self.teams))))
         return (
-            f"{_counted(self.ranks, 'rank')}: {_counted(groups, 'group')} of frequencies, "
-            f"{teams} {'station' if teams == '1' else 'stations'} at once in a group, "
-            f"{_counted(self.ranks_per_station, 'rank')} a station"
-        ) + (f", {idle} idle" if idle else "")
+            (
+                f"{_counted(self.ranks, 'rank')}: {_counted(groups, 'group')} of frequencies, "
+                f"{teams} {'station' if teams == '1' else 'stations'} at once in a group, "
+                f"{_counted(self.ranks_per_station, 'rank')} a station"
+            )
+            + " with whole poles each" * self.helped
+            + (f", {idle} idle" if idle else "")
+        )
 
 
 def _counted(count: int, noun: str) -> str:
@@ -46,6 +57,7 @@ def choose_layout(
     ranks_per_station: int | None = None,
     most_groups: int | None = None,
     most_teams: int | None = None,
+    helped: bool = False,
 ) -> Layout:
     """The layout that should finish soonest, within what the user has fixed."""
     team = ranks_per_station or 1
@@ -65,16 +77,17 @@ def choose_layout(
     count = groups or min(range(1, min(pairs, teams, most_groups or teams) + 1), key=duration)
     count = min(count, pairs)
     shares = (teams // count + (g < teams % count) for g in range(count))
-    return Layout(ranks, tuple(min(share, most_teams or share) for share in shares), team)
+    return Layout(ranks, tuple(min(share, most_teams or share) for share in shares), team, helped)
 
 
 @dataclass(frozen=True)
 class Group:
-    """The ranks that solve one pair."""
+    """The ranks that solve one pair. Helpers are in `helped` alone, behind their leader."""
 
     comm: MPI.Comm
     team: MPI.Comm  # shares the rows of a station
     pipeline: MPI.Comm  # the rank of each team that holds the same rows; its rank is the team's
+    helped: MPI.Comm
 
     @property
     def part(self) -> tuple[int, int]:
@@ -86,8 +99,10 @@ def split(comm: MPI.Comm, layout: Layout) -> Iterator[tuple[int, Group | None]]:
     """This rank's group and its number; no group if the rank is idle. Collective."""
     team, member = divmod(comm.rank, layout.ranks_per_station)
     number = int(np.searchsorted(np.cumsum(layout.teams), team, side="right"))
-    ranks = comm.Split(number, comm.rank)
-    group = Group(ranks, ranks.Split(team, comm.rank), ranks.Split(member, comm.rank))
+    helper = member if layout.helped else 0
+    ranks = comm.Split(number + helper * (len(layout.teams) + 1), comm.rank)
+    helped = comm.Split(team if layout.helped else comm.rank, comm.rank)
+    group = Group(ranks, ranks.Split(team, comm.rank), ranks.Split(member, comm.rank), helped)
     yield number, group if number < len(layout.teams) else None
-    for part in group.pipeline, group.team, group.comm:
+    for part in group.helped, group.pipeline, group.team, group.comm:
         part.Free()

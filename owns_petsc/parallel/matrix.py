@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..core.errors import InputError
-from .stack import MPI, PETSc
+from .stack import MPI, PETSc, plain
 
 
 class RefillableMatrix:
@@ -31,7 +31,7 @@ class RefillableMatrix:
             np.searchsorted(rows, np.arange(size + 1)).astype(PETSc.IntType),
             columns.astype(PETSc.IntType),
         )
-        self.mat = PETSc.Mat().create(comm)
+        self.mat = PETSc.Mat().create(plain(comm))
         self.mat.setSizes(((size, total), (size, total)))
         self.mat.setType(PETSc.Mat.Type.AIJ)
         self.mat.setPreallocationCSR(self._csr)

@@ -3,14 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
-from .stack import pkl5
+from .recording import Recorded
+from .stack import MPI, pkl5
 
 
 class Unlimited(pkl5.Intracomm):
-    """A communicator's ranks, as in `Unlimited(comm).send(...)`. Both ends must use this class.
-
-    Before version 4, mpi4py lifts the limit only for sends and broadcasts.
-    """
+    """Before version 4, mpi4py lifts the limit only for sends and broadcasts."""
 
     def alltoall(self, parts: Sequence[Any]) -> list[Any]:
         tag, others = 1, [(self.rank + step) % self.size for step in range(1, self.size)]
@@ -23,3 +21,8 @@ class Unlimited(pkl5.Intracomm):
 
     def allgather(self, own: Any) -> list[Any]:
         return [self.bcast(own if rank == self.rank else None, rank) for rank in range(self.size)]
+
+
+def unlimited(comm: MPI.Comm) -> Any:
+    """The same ranks, as in `unlimited(comm).send(...)`. Both ends of a message must use this."""
+    return comm if isinstance(comm, Recorded) else Unlimited(comm)

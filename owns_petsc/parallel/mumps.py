@@ -8,7 +8,8 @@ import numpy as np
 
 from ..core.errors import ResumableError, SolverError
 from .matrix import RefillableMatrix
-from .stack import MPI, PETSc
+from .recording import trace_of
+from .stack import MPI, PETSc, plain
 
 AMF, PORD = 2, 4  # orderings, ICNTL(7)
 _WORKSPACE_ERRORS = (-8, -9, -11, -14, -15, -17, -20)
@@ -93,6 +94,8 @@ class MumpsSolver:
         self._defaults = tuning.options
         self._workspace: int | None = None
         self.ksp: PETSc.KSP | None = None
+        if comm.size > 1 and (trace := trace_of(comm)):
+            trace.complete = False
 
     def factor(self, values: np.ndarray) -> None:
         self.matrix.fill(values)
@@ -134,7 +137,7 @@ class MumpsSolver:
         return self.factors.getMumpsInfog(1) if self._by_mumps else 0
 
     def _new_ksp(self) -> PETSc.KSP:
-        ksp = PETSc.KSP().create(self.comm)
+        ksp = PETSc.KSP().create(plain(self.comm))
         ksp.setOptionsPrefix(f"{self.name}_")
         ksp.setOperators(self.matrix.mat)
         ksp.setFromOptions()
@@ -167,6 +170,12 @@ class MumpsSolver:
             )
         return solution.conj() if adjoint else solution
 
+    def solve_unchecked(self, rhs: np.ndarray, adjoint: bool = False) -> np.ndarray:
+        """For a preconditioner, whose iteration checks the answer."""
+        if adjoint:
+            return self._solve_once(rhs.conj(), True).conj()
+        return self._solve_once(rhs, False)
+
     def _solve_once(self, rhs: np.ndarray, transpose: bool) -> np.ndarray:
         assert self.ksp is not None, "factor() comes first"
         if rhs.shape[1] > 1 and self._by_mumps and self.ksp.getType() == "preonly":
@@ -187,7 +196,9 @@ class MumpsSolver:
     def _solve_block(self, rhs: np.ndarray) -> np.ndarray:
         sizes = self.matrix.mat.getSizes()[0], (PETSc.DECIDE, rhs.shape[1])
         arrays = np.array(rhs, complex, order="F"), np.zeros(rhs.shape, complex, order="F")
-        blocks = [PETSc.Mat().createDense(sizes, array=array, comm=self.comm) for array in arrays]
+        blocks = [
+            PETSc.Mat().createDense(sizes, array=array, comm=plain(self.comm)) for array in arrays
+        ]
         for block in blocks:
             block.assemble()
         self.factors.matSolve(*blocks)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 from ..core.errors import EXPECTED
 from .failure import share, wait
 from .layout import Group
-from .messages import Unlimited
+from .messages import unlimited
 from .timing import Timer
 
 Carried = TypeVar("Carried")
@@ -31,7 +31,7 @@ def run_pipeline(
     Each team prepares its next job at once, and finishes it when the job before has handed its
     result on. An expected error that a whole team raises is raised on every rank of the group.
     """
-    line = Unlimited(group.pipeline)
+    line = unlimited(group.pipeline)
     message: Any = first
     sending: list[Any] = []
     for position, job in enumerate(jobs):

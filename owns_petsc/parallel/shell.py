@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..core.errors import EXPECTED
-from .stack import MPI, PETSc
+from .stack import MPI, PETSc, plain
 
 Action = Callable[[np.ndarray], np.ndarray]
 
@@ -16,7 +16,7 @@ class Shell:
     def __init__(self, comm: MPI.Comm, size: int, action: Action) -> None:
         self._action = action
         self._failure: Exception | None = None
-        self.mat = PETSc.Mat().createPython(((size, comm.allreduce(size)),) * 2, self, comm)
+        self.mat = PETSc.Mat().createPython(((size, comm.allreduce(size)),) * 2, self, plain(comm))
         self.mat.setUp()
 
     def mult(self, _: PETSc.Mat, given: PETSc.Vec, found: PETSc.Vec) -> None:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .linear import total
-from .stack import MPI, PETSc, SLEPc
+from .stack import MPI, PETSc, SLEPc, plain
 
 NEGLIGIBLE = 1e-12  # a singular value this far below the first is zero
 
@@ -48,8 +48,8 @@ def overlaps(comm: MPI.Comm, many: np.ndarray, few: np.ndarray) -> np.ndarray:
 
 def orthonormal(comm: MPI.Comm, vectors: np.ndarray, least: np.ndarray) -> np.ndarray:
     """`Q` of `vectors = Q R`. A column that adds at most `least` to the span is left out."""
-    vector = PETSc.Vec().createMPI((len(vectors), PETSc.DECIDE), comm=comm)
-    basis = SLEPc.BV().create(comm)
+    vector = PETSc.Vec().createMPI((len(vectors), PETSc.DECIDE), comm=plain(comm))
+    basis = SLEPc.BV().create(plain(comm))
     basis.setSizesFromVec(vector, max(vectors.shape[1], 1))
     basis.setType(SLEPc.BV.Type.SVEC)
     basis.setOrthogonalization(refine=SLEPc.BV.OrthogRefineType.ALWAYS)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .failure import wait
-from .messages import Unlimited
+from .messages import unlimited
 from .stack import MPI
 
 
@@ -17,7 +17,7 @@ def with_halo(comm: MPI.Comm, own: range, values: np.ndarray, width: int) -> tup
     The ranks own their items in order. Collective.
     """
     windows = [range(run.start - width, run.stop + width) for run in comm.allgather(own)]
-    parts = Unlimited(comm).alltoall([values[_overlap(own, window)] for window in windows])
+    parts = unlimited(comm).alltoall([values[_overlap(own, window)] for window in windows])
     return max(own.start - width, 0), np.concatenate(parts)
 
 
@@ -57,7 +57,7 @@ class Transfer:
         if self._comm.size == 1:
             return parts
         wait(self._comm.Ibarrier().Test)
-        return Unlimited(self._comm).alltoall(parts)
+        return unlimited(self._comm).alltoall(parts)
 
 
 def _mixed(matrix: np.ndarray, values: np.ndarray) -> np.ndarray:

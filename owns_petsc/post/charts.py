@@ -35,15 +35,16 @@ def draw_errors(results: Sequence[Result], path: Path) -> Path:
 
 
 def draw_scaling(
-    header: Sequence[str], table: Sequence[Sequence[float]], weak: bool, path: Path
+    header: Sequence[str], table: Sequence[Sequence[float]], weak: bool, path: Path, model: str = ""
 ) -> Path:
-    """The speed-up against the ranks, and where the time goes."""
+    """The speed-up against the ranks, and where the time goes. A `model` describes itself."""
     columns = dict(zip(header, np.transpose(table), strict=True))
     ranks = columns["ranks"]
     figure = Figure(figsize=(10, 4), layout="constrained")
     speed, split = figure.subplots(1, 2)
     speed.loglog(ranks, ranks / ranks[0], "k:", label="ideal")
-    speed.loglog(ranks, columns["speed-up"], "o-", label="measured")
+    speed.loglog(ranks, columns["speed-up"], "o-", label="model" if model else "measured")
+    figure.suptitle(model, fontsize="medium")
     speed.minorticks_off()
     speed.set(xlabel="ranks", ylabel="scaled speed-up" if weak else "speed-up")
     speed.set_xticks(ranks, [f"{count:g}" for count in ranks])

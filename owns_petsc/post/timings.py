@@ -1,12 +1,16 @@
 """The time and memory of finished runs, for a scaling study."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from ..core.errors import InputError
-from ..results.pieces import PHASES
+from ..results.pieces import OTHER, PHASES
 from ..results.result import read_result, result_files
+from .replay import Network, replay_file
+
+UNSEEN = "; too slow, as the waits inside a shared MUMPS solve count as work"
 
 
 class Timings(NamedTuple):
@@ -14,6 +18,7 @@ class Timings(NamedTuple):
     seconds: float
     phases: list[float]  # the mean over the ranks
     memory: float  # the peak of any rank, in GB
+    limit: str = ""  # what a replay has found to set the time
 
 
 def read_timings(directory: Path) -> Timings:
@@ -30,6 +35,16 @@ def read_timings(directory: Path) -> Timings:
     ]
     seconds = max(result.timings["run_elapsed"] for result in results)
     return Timings(ranks, seconds, phases, max(r.diagnostics["peak_memory"] for r in results) / 1e9)
+
+
+def replayed_timings(directory: Path, network: Network) -> Timings:
+    """A model of that run with a core for each rank. Work of no phase counts as assembly."""
+    real, model = read_timings(directory), replay_file(directory, network)
+    work = defaultdict(float, model.work)
+    work["assembly"] += work.pop(OTHER, 0)
+    work["waiting"] += model.end.seconds - sum(work.values())
+    limit = model.limit + (UNSEEN if not model.complete else "")
+    return real._replace(seconds=model.end.seconds, phases=[work[p] for p in PHASES], limit=limit)
 
 
 def scaling_table(rows: Sequence[Timings], weak: bool) -> tuple[list[str], list[list[float]]]:

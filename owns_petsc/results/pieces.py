@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 PHASES = ("assembly", "parameters", "factorisation", "solves", "waiting", "output")
+OTHER = "other"  # work outside those phases
 
 
 class Piece(NamedTuple):

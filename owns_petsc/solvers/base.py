@@ -9,6 +9,7 @@ import numpy as np
 
 from ..operators.section import Section
 from ..parallel.clock import Clock
+from ..parallel.helpers import Helpers
 from ..parallel.layout import Group
 from ..parallel.timing import Timer
 from ..problem.case import Case
@@ -58,6 +59,7 @@ class Task:
     clock: Clock = field(default_factory=Clock)
     checkpoints: Checkpoints | None = None
     timer: Timer = field(default_factory=Timer)
+    helpers: Helpers | None = None  # of this rank, if it leads any
 
     def section(self, part: tuple[int, int] = (0, 1)) -> Section:
         return Section(self.case, self.omega, self.wavenumber, self.variables, part)

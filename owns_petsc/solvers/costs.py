@@ -32,6 +32,10 @@ class Cost(NamedTuple):
         """On a core that multiplies dense matrices at `rate` operations a second."""
         return (1.45 * self.operations + 4e4 * self.unknowns) / rate
 
+    def solving(self, columns: int) -> float:
+        """The time of a solve, as that of so many operations. Memory sets the first column's."""
+        return self.memory * (4.5 + 0.8 * columns)
+
 
 def box_cost(
     shape: tuple[int, ...], reach: tuple[int, ...], block: int, solver: str = "mumps"

@@ -19,11 +19,16 @@ class Resources(NamedTuple):
     groups: int | None = None
     team: int | None = None
     fields: float = 0  # bytes of the fields of one pair, which its group shares
+    reserved: float = 0  # bytes of each rank that are set aside for those
+
+    @property
+    def free(self) -> float:
+        return max(self.memory - self.reserved, self.memory / 10)
 
     @property
     def spare(self) -> float:
         """The bytes of each rank that matrices may take."""
-        return max(0.9 * self.memory - PROCESS, 1)
+        return max(0.9 * self.free - PROCESS, 1)
 
     def largest_team(self, solver: str | None) -> int:
         return 1 if solver == "banded" else max(self.ranks // (self.groups or 1), 1)

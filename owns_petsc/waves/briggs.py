@@ -27,8 +27,13 @@ class WaveFollower:
         # No disturbance grows faster than the shear can feed it: beyond that, no wave crosses.
         self._limit = max(solver.comm.allgather(station.shear)) + 0.1 * self._omega
 
-    def travels_downstream(self, alpha: complex, thorough: bool = False) -> bool:
-        """Follow the wave until it is moving away from the real axis, or all the way."""
+    def travels_downstream(
+        self, alpha: complex, thorough: bool = False, apart: bool = False
+    ) -> bool:
+        """Follow the wave until it is moving away from the real axis, or all the way.
+
+        A wave that stands `apart` from all others is followed in one stride to just past that axis.
+        """
         vector, eta = self._operator.section.noise(), 0.0
         alpha, vector, _ = self._correct(alpha + 1e-8 * abs(alpha), eta, vector)
         step, slope = 1e-3 * self._omega, 0j
@@ -39,7 +44,8 @@ class WaveFollower:
                 continue
             slope = (moved - alpha) / step
             alpha, vector, eta = moved, moved_vector, eta + step
-            step = min(3 * step, 0.5 * (self._omega + eta))
+            crossing = -1.3 * alpha.imag / slope.imag if apart and slope.imag else 0
+            step, apart = min(max(3 * step, crossing), 0.5 * (self._omega + eta)), False
             receding = alpha.imag * slope.imag > 0
             if eta > self._limit or (receding and not thorough):
                 return bool(alpha.imag > 0)

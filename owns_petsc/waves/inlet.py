@@ -4,8 +4,10 @@ import numpy as np
 
 from ..core.errors import InputError
 from ..operators.station import Operator, Station
+from ..parallel.helpers import Helpers
 from ..parallel.linear import LinearSolver
 from ..problem.domains import Axisymmetric
+from .bench import LocalJob, ask_jobs
 from .briggs import WaveFollower
 from .eigenmodes import Modes, nearest_modes, normalised
 from .survey import Surveyor
@@ -15,7 +17,12 @@ PLAINLY_UNSTABLE = 0.03  # growth rate over wavenumber
 
 
 def inlet_wave(
-    operator: Operator, station: Station, solver: LinearSolver, guess: complex | None, sign: int
+    operator: Operator,
+    station: Station,
+    solver: LinearSolver,
+    guess: complex | None,
+    sign: int,
+    helpers: Helpers | None = None,
 ) -> Modes:
     """The wave nearest to `guess`, or the most amplified one, that travels the way of `sign`.
 
@@ -24,11 +31,11 @@ def inlet_wave(
     follower = WaveFollower(operator, station, solver)
     way = "downstream" if sign > 0 else "upstream"
     if guess is None:
-        guess = _search(operator, station, solver, follower, sign)
+        guess = _search(operator, station, solver, follower, sign, helpers)
         if guess is None and len(operator.section.lines) == 1:
             guess = _least_damped(operator, station, solver, sign)
         elif guess is None:
-            guess = _search(operator, station, solver, follower, sign, patient=True)
+            guess = _search(operator, station, solver, follower, sign, helpers, patient=True)
         if guess is None:
             raise InputError(
                 f"Eigenmode: the flow at x = {station.x:.4g} has no distinct {way} wave; "
@@ -53,6 +60,7 @@ def _search(
     solver: LinearSolver,
     follower: WaveFollower,
     sign: int,
+    helpers: Helpers | None,
     patient: bool = False,
 ) -> complex | None:
     """The most amplified wave, if it is plainly unstable.
@@ -64,18 +72,30 @@ def _search(
     slow, fast = np.clip([(sign * speeds).min(), (sign * speeds).max()], 0, None)
     if fast - slow < 1e-3 * fast or not fast:
         return None
-    found = []
-    for share in PHASE_SPEEDS:
-        near = sign * (omega - (0.1j if patient else 0.4j) * abs(omega))
-        near /= slow + share * (fast - slow)
-        restarts = 10 if patient else 2
-        alpha, shapes = nearest_modes(operator, station, solver, near, 2, 1e-6, restarts)
-        growing = patient | (-sign * alpha.imag > PLAINLY_UNSTABLE * np.abs(alpha))
-        carried = sign * np.sign(omega) * alpha.real > 0.3 * np.abs(alpha)
-        distinct = _distinct(operator, station, solver, shapes, 0.05 if patient else 1)
-        found += list(alpha[growing & carried & distinct])
-    ranked = sorted(found, key=lambda alpha: sign * alpha.imag)
-    return next((a for a in ranked if follower.travels_downstream(a) == (sign > 0)), None)
+    turned = sign * (omega - (0.1j if patient else 0.4j) * abs(omega))
+    searches = [(turned / (slow + share * (fast - slow)), sign, patient) for share in PHASE_SPEEDS]
+    if helpers:
+        parts = ask_jobs(helpers, [LocalJob(station.x, _candidates, s) for s in searches])
+    else:
+        parts = [_candidates(operator, station, solver, *search) for search in searches]
+    ranked = sorted(np.concatenate(parts), key=lambda alpha: sign * alpha.imag)
+    heading = (a for a in ranked if follower.travels_downstream(a, apart=not patient) == (sign > 0))
+    return next(heading, None)
+
+
+def _candidates(
+    operator: Operator,
+    station: Station,
+    solver: LinearSolver,
+    near: complex,
+    sign: int,
+    patient: bool,
+) -> np.ndarray:
+    alpha, shapes = nearest_modes(operator, station, solver, near, 2, 1e-6, 10 if patient else 2)
+    growing = patient | (-sign * alpha.imag > PLAINLY_UNSTABLE * np.abs(alpha))
+    carried = sign * np.sign(operator.section.omega) * alpha.real > 0.3 * np.abs(alpha)
+    distinct = _distinct(operator, station, solver, shapes, 0.05 if patient else 1)
+    return alpha[growing & carried & distinct]
 
 
 def _least_damped(

@@ -13,7 +13,7 @@ from ..parallel.timing import Timer
 from .fractions import fractions
 from .parameters import Parameters, Targets, choose_parameters
 from .projection import FLOOR, Demands
-from .shifted import ShiftedSystems
+from .shared_shifts import Shifted, shifted_systems
 from .survey import Survey, merged
 
 MOST_POLES = 40
@@ -34,7 +34,7 @@ class PoleSum:
         self._timer = timer
         self._team, self._demands = team, demands
         self._operator = operator
-        self._slots: list[ShiftedSystems] = []
+        self._slots: list[Shifted] = []
         self._held: dict[int, int] = {}  # the run of poles whose factors each slot holds
         self._parameters: Parameters | None = None
 
@@ -71,19 +71,22 @@ class PoleSum:
             self._fractions, self._parameters = fractions(parameters), parameters
         # A line's poles make one system. A plane's are large: each system has one for each rank.
         order, flat = parameters.order, len(self._operator.section.lines) == 1
-        size = order if flat else self._team.size
+        helpers = self._demands.helpers
+        size = order if flat else (helpers or self._team).size
         self._runs = [slice(first, first + size) for first in range(0, order, size)]
         count = min(len(self._runs), max(1, (self._demands.poles_at_once or order) // size))
         while len(self._slots) > count:
             self._slots.pop().close()
         while len(self._slots) < count:
             solver = self._demands.solver
-            self._slots.append(ShiftedSystems(self._operator, self._team, solver, "poles"))
+            self._slots.append(
+                shifted_systems(self._operator, self._team, helpers, solver, "poles")
+            )
         self._station, self._held = station, {}
         for run in range(count):
             self._factored(run)
 
-    def _factored(self, run: int) -> ShiftedSystems:
+    def _factored(self, run: int) -> Shifted:
         slot = run % len(self._slots)
         if self._held.get(slot) != run:
             with self._timer("factorisation"):
@@ -91,7 +94,7 @@ class PoleSum:
             self._held[slot] = run
         return self._slots[slot]
 
-    def _turns(self) -> Iterator[tuple[ShiftedSystems, slice]]:
+    def _turns(self) -> Iterator[tuple[Shifted, slice]]:
         """The factors of each run of poles, those in hand first."""
         for run in sorted(range(len(self._runs)), key=lambda run: run not in self._held.values()):
             yield self._factored(run), self._runs[run]
@@ -107,12 +110,8 @@ class PoleSum:
         sums = np.zeros((weights.shape[1], *given.shape), complex)
         for systems, run in self._turns():
             for batch in self._station.section.batches(given.shape[-1]):
-                power = None
-                for rows in weights[..., run].conj() if adjoint else weights[..., run]:
-                    rhs = first[..., batch] if power is None else _each(a, power)
-                    rhs = np.broadcast_to(rhs, (rows.shape[1], *rhs.shape[-3:]))
-                    power = systems.solve(rhs, adjoint)
-                    sums[..., batch] += np.tensordot(rows, power, 1)
+                own = weights[..., run].conj() if adjoint else weights[..., run]
+                sums[..., batch] += systems.power_sums(own, first[..., batch], adjoint)
         return real_product(a, sums) if dual != adjoint else sums
 
     def project(self, state: np.ndarray, sign: int) -> tuple[np.ndarray, np.ndarray]:
@@ -139,10 +138,3 @@ class PoleSum:
     def close(self) -> None:
         while self._slots:
             self._slots.pop().close()
-
-
-def _each(blocks: np.ndarray, states: np.ndarray) -> np.ndarray:
-    """`blocks @ states`. With all the states of a point side by side, it takes few products."""
-    turned = np.moveaxis(states, 0, 2)
-    found = real_product(blocks, turned.reshape(*turned.shape[:2], -1))
-    return np.moveaxis(found.reshape(turned.shape), 2, 0)

@@ -7,6 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from ..operators.station import Operator, Station
+from ..parallel.helpers import Helpers
 from ..parallel.stack import MPI
 from ..parallel.timing import Timer
 from ..problem.methods import OWNSO, OneWay
@@ -30,6 +31,7 @@ class Demands:
     forced: bool = False
     solves: int = 1  # columns that each factorisation serves, about
     radians: float = 1  # through which the dominant waves turn in the domain
+    helpers: Helpers | None = None  # of this team
 
     @property
     def tolerance(self) -> float:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..operators.station import Operator
 from ..parallel.failure import spread, together
+from ..parallel.helpers import Helpers
 from ..parallel.layout import Group
 from ..problem.case import Case
 from ..problem.mean import mean_on_grid
@@ -76,22 +77,28 @@ class Schedule:
         if isinstance(method, ExactProjection):
             self._kind, self.parameters = Exact, [NO_PARAMETERS] * len(self.positions)
             return
-        self._surveyor = Surveyor(section) if flat else Sketcher(operator, group.team)
+        self._surveyor = (
+            Surveyor(section) if flat else Sketcher(operator, group.team, demands.helpers)
+        )
         self._repaired_at = np.nan
         self._surveyed: dict[str, Survey] = {}  # there, by the kind of survey
         self._mended: dict[int, Choice] = {}  # there, by the repair
-        # A line is surveyed by one rank, and a plane by one team.
-        with together(group.comm):
-            self.surveys = surveys = spread(
-                group.comm if flat else group.pipeline,
-                len(self.positions),
-                lambda i: self._surveyor.rough(self.positions[i]),
-            )
+        self.surveys = surveys = self._survey(group)
         self.parameters = spread(
             group.comm,
             max(len(surveys) - 1, 1),
             lambda i: self._kind.design(demands, surveys[i : i + 2], demands.tolerance),
         )
+
+    def _survey(self, group: Group) -> list[Survey]:
+        """A line is surveyed by one rank, and a plane by one team."""
+        surveyor, positions, teams = self._surveyor, self.positions, group.pipeline.size
+        if isinstance(surveyor, Surveyor):
+            return spread(group.comm, len(positions), lambda i: surveyor.rough(positions[i]))
+        with together(group.comm):
+            own = surveyor.sketches(_own_places(positions, group))
+        parts = group.pipeline.allgather(own)
+        return [parts[(-1 - i) % teams][i // teams] for i in range(len(positions))]
 
     def choice(self, x: float) -> Choice:
         return Choice(self._kind, self.parameters[self._stretch(x)])
@@ -120,6 +127,17 @@ class Schedule:
 
     def _stretch(self, x: float) -> int:
         return int(np.searchsorted(self.positions[1:-1], x))
+
+
+def _own_places(positions: np.ndarray, group: Group) -> list[float]:
+    """The first team gets fewest, as it also finds the inlet's wave."""
+    return list(positions[group.pipeline.size - 1 - group.pipeline.rank :: group.pipeline.size])
+
+
+def begin_survey(operator: Operator, group: Group, helpers: Helpers) -> None:
+    """Let the helpers start on the survey of a plane, which needs nothing from the inlet."""
+    places = _own_places(survey_positions(operator.section.case), group)
+    Sketcher(operator, group.team, helpers).begin(places)
 
 
 def survey_positions(case: Case) -> np.ndarray:

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..operators.station import Operator, Station
+from ..operators.station import Operator, Station, real_product, transposed
 from ..parallel.banded import BandedSolver
 from ..parallel.block_band import BlockBandSolver
 from ..parallel.linear import LinearSolver, linear_solver
-from ..parallel.mumps import AMF, PORD, Tuning
+from ..parallel.mumps import AMF, PORD, MumpsSolver, Tuning
 from ..parallel.stack import MPI
 
 
@@ -33,21 +33,34 @@ class ShiftedSystems:
         if self._solver is None or len(shifts) != self._count:
             self.close()
             self._solver, self._count = self._lay_out(len(shifts)), len(shifts)
-        operator = self._operator
+        operator, self._a = self._operator, station.a
         if isinstance(self._solver, BandedSolver):
             changes = np.outer(-1j * shifts, operator.a_values(station.a))
             self._solver.factor_changed(station.entries, operator.a_entries, changes)
         else:
             self._solver.factor(shifted_values(operator, station, shifts))
 
-    def solve(self, rhs: np.ndarray, adjoint: bool = False) -> np.ndarray:
+    def solve(self, rhs: np.ndarray, adjoint: bool = False, checked: bool = True) -> np.ndarray:
         """The solution for each shift, given a state for each: `(shifts, *state.shape)`."""
         assert self._solver is not None, "factor() comes first"
         if isinstance(self._solver, BlockBandSolver):
             turned = np.moveaxis(rhs, 0, 2)
             found = self._solver.solve_side_by_side(turned.reshape(-1, *turned.shape[2:]), adjoint)
             return np.moveaxis(found.reshape(turned.shape), 2, 0)
-        return self._solver.solve(rhs.reshape(-1, rhs.shape[-1]), adjoint).reshape(rhs.shape)
+        flat = rhs.reshape(-1, rhs.shape[-1])
+        if isinstance(self._solver, MumpsSolver) and not checked:
+            return self._solver.solve_unchecked(flat, adjoint).reshape(rhs.shape)
+        return self._solver.solve(flat, adjoint).reshape(rhs.shape)
+
+    def power_sums(self, weights: np.ndarray, first: np.ndarray, adjoint: bool) -> np.ndarray:
+        """Sums over `weights[n, sum, shift]` times `(S A)^n S first`, where `S` is the solve."""
+        a = transposed(self._a) if adjoint else self._a
+        sums, power = np.zeros((weights.shape[1], *first.shape), complex), None
+        for rows in weights:
+            rhs = first if power is None else _each(a, power)
+            power = self.solve(np.broadcast_to(rhs, (rows.shape[1], *rhs.shape[-3:])), adjoint)
+            sums += np.tensordot(rows, power, 1)
+        return sums
 
     def _lay_out(self, count: int) -> LinearSolver:
         """A rank's rows are numbered block by block."""
@@ -72,3 +85,10 @@ class ShiftedSystems:
         if self._solver is not None:
             self._solver.close()
             self._solver = None
+
+
+def _each(blocks: np.ndarray, states: np.ndarray) -> np.ndarray:
+    """`blocks @ states`. With all the states of a point side by side, it takes few products."""
+    turned = np.moveaxis(states, 0, 2)
+    found = real_product(blocks, turned.reshape(*turned.shape[:2], -1))
+    return np.moveaxis(found.reshape(turned.shape), 2, 0)

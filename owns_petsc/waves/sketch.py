@@ -5,46 +5,72 @@ remains are the few waves trapped in a fast stream, which lie among the upstream
 those on the section itself.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..core.fields import P, V, W
 from ..operators.line import Line
 from ..operators.station import Operator, Station
 from ..parallel.failure import released, together
-from ..parallel.linear import linear_solver
-from ..parallel.mumps import PORD, Tuning
+from ..parallel.helpers import Helpers
+from ..parallel.linear import LinearSolver
 from ..parallel.stack import MPI
+from .bench import LocalJob, ask_jobs, post_jobs, spectrum_solver
 from .eigenmodes import nearest_modes
 from .survey import Survey
 
 STEEPEST = 35  # degrees below the real axis, of an unstable wave
 GROWTH = 0.01  # in time, over the frequency: it moves neutral waves to their own side
+# Where SLEPc searches, in wavenumbers of sound, for a stream that runs along +x.
+ROUGH, FINE = (-1.8, -5), (-1.5, -3, -8, -0.5 + 0.5j, -1 - 1j, 0.5 - 1j)
 
 
 class Sketcher:
-    """Surveys a section with two transverse directions. Collective on `team`."""
+    """Surveys a section with two transverse directions. Collective on `team`.
 
-    def __init__(self, operator: Operator, team: MPI.Comm) -> None:
-        self._operator, self._team = operator, team
+    With `helpers`, each of SLEPc's searches is done by one of them.
+    """
+
+    def __init__(self, operator: Operator, team: MPI.Comm, helpers: Helpers | None = None) -> None:
+        self._operator, self._team, self._helpers = operator, team, helpers
         first, second = map(_squared_wavenumbers, operator.section.lines, (V, W))
         self._squares = np.add.outer(first, second).ravel()
 
     def rough(self, x: float) -> Survey:
-        return self._sketch(x, [-1.8], 6)
+        return self.sketches([x])[0]
 
     def fine(self, x: float) -> Survey:
-        return self._sketch(x, [-1.5, -3, -8, -0.5 + 0.5j, -1 - 1j, 0.5 - 1j], 12)
+        return self.sketches([x], fine=True)[0]
 
-    def _sketch(self, x: float, shifts: list[complex], count: int) -> Survey:
-        """`shifts` are in units of the wavenumber of sound, for a stream that runs along +x."""
-        operator, omega = self._operator, self._operator.section.omega
+    def begin(self, places: Sequence[float]) -> None:
+        """Let the helpers start on what rough `sketches` of these places will ask of them."""
+        if self._helpers:
+            post_jobs(self._helpers, [job for x in places for job in self._outline(x, False)[2]])
+
+    def sketches(self, places: Sequence[float], fine: bool = False) -> list[Survey]:
+        outlines, surveys = [self._outline(x, fine) for x in places], []
+        answers = iter(self._solve([job for *_, jobs in outlines for job in jobs]))
+        for sides, scale, jobs in outlines:
+            for _ in jobs:
+                for side, waves in zip(sides, next(answers), strict=True):
+                    side.append(waves)
+            down, up = (_thinned(np.concatenate(side), scale) for side in sides)
+            forward = self._operator.section.omega > 0
+            surveys.append(Survey(down, up) if forward else Survey(-down.conj(), -up.conj()))
+        return surveys
+
+    def _outline(
+        self, x: float, fine: bool
+    ) -> tuple[list[list[np.ndarray]], float, list[LocalJob]]:
+        """The waves of each side that need no search, their scale, and the searches."""
         with together(self._team):
-            station = operator.station(x, parallel=True)
+            station = self._operator.station(x, parallel=True)
         speed, sound = (
             np.concatenate(self._team.allgather(a)) for a in (station.mean[1], station.sound_speed)
         )
         slow, fast = np.abs(speed).argmin(), np.abs(speed).argmax()
-        w = abs(omega)
+        w, jobs = abs(self._operator.section.omega), []
         sides = _sound(w, speed[slow], sound[slow], self._squares)
         mach, way = abs(speed[fast]) / sound[fast], 1 if speed[fast] > 0 else -1
         finest = np.abs(self._squares).max() ** 0.5
@@ -61,38 +87,36 @@ class Sketcher:
                 sides, _sound(w, speed[fast], sound[fast], squares), strict=True
             ):
                 side += waves
-            shifts = shifts + ([-5] if mach > 0.75 and len(shifts) == 1 else [])
-            found = self._ritz_values(station, way * w / sound[slow] * np.array(shifts), count)
-            slope = np.angle(way * found, deg=True)
-            downstream = (found.imag > 0) ^ ((slope > -60) & (slope < 0))  # unless it is unstable
-            sides[0].append(found[downstream])
-            sides[1].append(found[~downstream])
-        down, up = (_thinned(np.concatenate(side), w / sound.max()) for side in sides)
-        return Survey(down, up) if omega > 0 else Survey(-down.conj(), -up.conj())
-
-    def _ritz_values(self, station: Station, shifts: np.ndarray, count: int) -> np.ndarray:
-        """Rough eigenvalues near each shift, as they would be at a positive frequency."""
-        operator, omega = self._operator, self._operator.section.omega
-        station.entries[operator.timed] -= GROWTH * abs(omega)
-        pattern, tuning = (
-            (operator.size, operator.rows, operator.columns),
-            Tuning(PORD, operator.width),
-        )
-        with released(linear_solver("mumps", "spectrum", self._team, *pattern, tuning)) as solver:
-            found = [
-                nearest_modes(
-                    operator,
-                    station,
-                    solver,
-                    near if omega > 0 else -near.conjugate(),
-                    count,
-                    3e-3,
-                    2,
-                ).alpha
-                for near in shifts.astype(complex)
+            shifts, count = (FINE, 12) if fine else (ROUGH[: 1 + (mach > 0.75)], 6)
+            jobs = [
+                LocalJob(x, _trapped, (complex(way * w / sound[slow] * shift), count, way))
+                for shift in shifts
             ]
-        alpha = np.concatenate(found)
-        return alpha if omega > 0 else -alpha.conj()
+        return sides, w / sound.max(), jobs
+
+    def _solve(self, jobs: Sequence[LocalJob]) -> list[tuple[np.ndarray, np.ndarray]]:
+        if self._helpers:
+            return ask_jobs(self._helpers, jobs, last=True)
+        operator, found = self._operator, []
+        with released(spectrum_solver(operator, self._team)) as solver:
+            for job in jobs:
+                station = operator.station(job.x, parallel=True)
+                found.append(job.function(operator, station, solver, *job.arguments))
+        return found
+
+
+def _trapped(
+    operator: Operator, station: Station, solver: LinearSolver, near: complex, count: int, way: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Rough downstream and upstream eigenvalues near a shift, as at a positive frequency."""
+    omega = operator.section.omega
+    station.entries[operator.timed] -= GROWTH * abs(omega)
+    near = near if omega > 0 else -near.conjugate()
+    alpha = nearest_modes(operator, station, solver, near, count, 3e-3, 2).alpha
+    alpha = alpha if omega > 0 else -alpha.conj()
+    slope = np.angle(way * alpha, deg=True)
+    downstream = (alpha.imag > 0) ^ ((slope > -60) & (slope < 0))  # unless it is unstable
+    return alpha[downstream], alpha[~downstream]
 
 
 def _squared_wavenumbers(line: Line, normal: int) -> np.ndarray:

@@ -14,11 +14,11 @@ from ..base import MemoryBudget
 from ..costs import MOST_FACTORS, PROCESS, Cost, box_cost, shifted_cost
 from ..planning import Plan, Resources, pipeline_speed
 from ..resolution import choose_refine, dominant_wavenumber
+from .sharing import COMFORT, Work, helped_plan
 
 RING = {1: 1.45, 2: 2.3}  # more fill, because the recursion's two ends are joined
 USUAL_POLES, USUAL_ORDER = 14, 9
 HIGH_ORDER = 14  # of a forced march, and of OWNS-O
-COMFORT = 1.2 * GB  # of factors on a rank, beyond which poles are shared out or take turns
 
 
 def _refuse_dense(section: Section) -> None:
@@ -70,11 +70,17 @@ def plan(section: Section, resources: Resources) -> Plan:
     case, cost = section.case, step_cost(section)
     if isinstance(case.method, ExactProjection):
         _refuse_dense(section)
-    varies = len(survey_positions(case)) > 1
-    team, held, at_once = _team(section, resources, cost, varies)
-    layout = resources.layout(team)
+    method, surveys = case.method, len(survey_positions(case))
     ways = 1 + (getattr(case.analysis, "direction", "") == "both")
     steps, kept = ways * (_steps(case, dominant_wavenumber(case, section.omega)) + 1), 0
+    if isinstance(method, OWNSR) and len(section.lines) > 1 and method.solver == "mumps":
+        single, stages = shifted_cost(section, "mumps"), 3 if method.integrator == "radau" else 1
+        pair = Work(case, single, method.order or USUAL_POLES, stages, steps, surveys)
+        if found := helped_plan(pair, resources):
+            return found
+    varies = surveys > 1
+    team, held, at_once = _team(section, resources, cost, varies)
+    layout = resources.layout(team)
     if isinstance(case.analysis, Resolvent):
         cache = case.analysis.cache
         spare = (resources.spare - held / team) / 2 if cache is None else cache * GB

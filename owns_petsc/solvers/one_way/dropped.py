@@ -13,7 +13,7 @@ from ...parallel.linear import total
 from ...problem.analyses import Resolvent
 from ...problem.case import Case
 from ...problem.methods import OWNSO
-from ...waves.shifted import ShiftedSystems
+from ...waves.shared_shifts import shifted_systems
 from ..base import Task
 from ..sizes import relative_size, squares
 from .integrators import Step
@@ -32,7 +32,9 @@ class DroppedWaves:
 
     def __init__(self, task: Task, operator: Operator, wavenumber: float) -> None:
         self._team, self._timer, self._wavenumber = task.group.team, task.timer, wavenumber
-        self._shifted = ShiftedSystems(operator, self._team, task.case.method.solver, "dropped")
+        self._shifted = shifted_systems(
+            operator, self._team, task.helpers, task.case.method.solver, "dropped"
+        )
 
     def measure(
         self,

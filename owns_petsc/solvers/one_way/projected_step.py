@@ -48,13 +48,16 @@ class ProjectedStep:
             if self._stepper is not None:
                 self._stepper.close()
             solver = self._solver if kind is Stepper else task.case.method.solver
-            self._stepper = kind(self._operator, task.group.team, solver)
+            helpers = (task.helpers,) if kind is SplitStepper else ()
+            self._stepper = kind(self._operator, task.group.team, solver, *helpers)
         self._step = step
         self._real_mode = step.real_mode() if length and self._schedule.demands.forced else ()
         self._station, self._length, self.choice = stations[-1], length, choice
         with task.timer("factorisation"):
             self._stepper.prepare(step, stations, choice.parameters)
         self._projection.prepare(stations[-1], choice)
+        if task.helpers:
+            task.helpers.catch_up()
 
     def _stepper_kind(self, length: float) -> type[Stepper]:
         if not length:

@@ -51,6 +51,7 @@ class Setup:
             forcings > 0,
             forcings,
             np.clip(wavenumber * np.ptp(self._nodes), 1, 100),
+            task.helpers,
         )
         with task.timer("parameters"):
             self._schedule = Schedule(self.operator, task.group, demands)

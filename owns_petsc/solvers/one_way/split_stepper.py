@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...operators.station import Operator, Station, transposed
+from ...parallel.helpers import Helpers
 from ...parallel.iterative import gmres
 from ...parallel.matrix import RefillableMatrix
 from ...parallel.stack import MPI
-from ...waves.shifted import ShiftedSystems
+from ...waves.shared_shifts import shifted_systems
 from .steppers import Stepper
 
 
@@ -20,9 +21,11 @@ class SplitStepper(Stepper):
     three single matrices. That system, with the middle stage's operator, is the preconditioner.
     """
 
-    def __init__(self, operator: Operator, team: MPI.Comm, solver: str) -> None:
+    def __init__(
+        self, operator: Operator, team: MPI.Comm, solver: str, helpers: Helpers | None = None
+    ) -> None:
         super().__init__(operator, team, solver)
-        self._shifted = ShiftedSystems(operator, team, solver, "step")
+        self._shifted = shifted_systems(operator, team, helpers, solver, "step")
         self._matrices: list[RefillableMatrix] = []
 
     def _factor(self, stations: Sequence[Station]) -> None:
@@ -42,9 +45,8 @@ class SplitStepper(Stepper):
         a = np.array([station.a for station in self._stations])
 
         def precondition(stages: np.ndarray) -> np.ndarray:
-            return -np.tensordot(
-                back, self._shifted.solve(np.tensordot(there, stages, 1), adjoint), 1
-            )
+            modes = self._shifted.solve(np.tensordot(there, stages, 1), adjoint, len(rhs) == 1)
+            return -np.tensordot(back, modes, 1)
 
         def apply(stages: np.ndarray) -> np.ndarray:
             if adjoint:
@@ -61,9 +63,7 @@ class SplitStepper(Stepper):
 
         if len(rhs) == 1:
             return precondition(rhs)
-        return precondition(
-            gmres(self._team, lambda stages: apply(precondition(stages)), rhs, "stages")
-        )
+        return gmres(self._team, apply, precondition, rhs, "stages")
 
     def close(self) -> None:
         self._shifted.close()

@@ -143,7 +143,7 @@ def work(section: Section, omega: float, wavenumber: float) -> float:
 
 
 def plan(section: Section, resources: Resources) -> Plan:
-    case, (ranks, _, memory, _, team, _) = section.case, resources
+    case, ranks, memory, team = section.case, resources.ranks, resources.free, resources.team
     wavenumber = dominant_wavenumber(case, section.omega)
     arithmetic = ARITHMETICS[first_arithmetic(case, team or 1)]
     _, mesh = first_mesh(section, wavenumber, arithmetic, ranks, team or 1, memory)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from ...core.errors import LostAccuracy
-from ...parallel.messages import Unlimited
+from ...parallel.messages import unlimited
 from ...parallel.mumps import AMF, PORD, MumpsSolver, Tuning
 from ...parallel.stack import MPI
 from ...parallel.transfer import share_of
@@ -123,10 +123,10 @@ class MumpsElement:
         flat = rhs.reshape(self._shares[-1].stop, rhs.shape[-1])
         if self._team.size == 1:
             return self._solve(flat, transpose).reshape(rhs.shape)
-        parts = Unlimited(self._team).alltoall([flat[share] for share in self._shares])
+        parts = unlimited(self._team).alltoall([flat[share] for share in self._shares])
         ends = np.cumsum([part.shape[1] for part in parts])[:-1]
         solved = np.split(self._solve(np.hstack(parts), transpose), ends, axis=1)
-        return np.vstack(Unlimited(self._team).alltoall(solved)).reshape(rhs.shape)
+        return np.vstack(unlimited(self._team).alltoall(solved)).reshape(rhs.shape)
 
     def _solve(self, rhs: np.ndarray, transpose: bool) -> np.ndarray:
         if not rhs.shape[1]:

@@ -1,0 +1,128 @@
+"""Ranks that do whole pieces of work for another, such as factoring and solving with one pole.
+
+A team with helpers has one *leader*, which marches as if it were alone. Each member, the leader
+too, has a *bench* on which it keeps things between calls. A call is a function of a module, whose
+first argument is the bench.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, NamedTuple, Protocol
+
+from ..core.errors import EXPECTED
+from .failure import released, wait
+from .messages import unlimited
+from .stack import MPI
+from .timing import Timer
+
+
+class _Bench(Protocol):
+    timer: Timer
+
+    def close(self) -> None: ...
+
+
+class Call(NamedTuple):
+    member: int
+    function: Callable[..., Any]
+    arguments: tuple[Any, ...] = ()
+
+
+class Helpers:
+    """The leader's hold on the members of `comm`. It is member 0 itself."""
+
+    def __init__(self, comm: MPI.Comm, bench: Any) -> None:
+        self.size, self._comm, self.bench = comm.size, unlimited(comm), bench
+        self._loads = [0] * comm.size
+        self._own: list[Call] = []
+
+    def hire(self, count: int) -> list[int]:
+        """A member for each of `count` things to keep: distinct ones, and those with least."""
+        idlest = sorted(range(self.size), key=self._loads.__getitem__)
+        members = [idlest[i % self.size] for i in range(count)]
+        for member in members:
+            self._loads[member] += 1
+        return members
+
+    def dismiss(self, members: Sequence[int]) -> None:
+        for member in members:
+            self._loads[member] -= 1
+
+    def post(self, call: Call) -> None:
+        """Have work done ahead. Its errors are dropped: the call that needs it must meet them."""
+        if call.member:
+            self._comm.send((call, False), call.member)
+        else:
+            self._own.append(call)
+
+    def catch_up(self) -> None:
+        """Do the leader's own posted work. It waits until now, so that the others start first."""
+        while self._own:
+            _attempt(self.bench, self._own.pop(0))
+
+    def ask(self, calls: Sequence[Call]) -> list[Any]:
+        """What the calls return. Different members work at once."""
+        answers: dict[int, Any] = {}
+        while len(answers) < len(calls):
+            # One call a member at a time, or a large call and a large answer would deadlock.
+            turn = {calls[i].member: i for i in reversed(range(len(calls))) if i not in answers}
+            others = {member: i for member, i in sorted(turn.items()) if member}
+            for member, i in others.items():
+                self._comm.send((calls[i], True), member)
+            self.catch_up()
+            if 0 in turn:
+                answers[turn[0]] = _attempt(self.bench, calls[turn[0]])
+            answers |= {i: _received(self._comm, member) for member, i in others.items()}
+            for answer in answers.values():
+                if isinstance(answer, Exception):
+                    raise answer
+        return [answers[i] for i in range(len(calls))]
+
+
+@contextmanager
+def leading(comm: MPI.Comm, subject: int, bench: _Bench) -> Iterator[Helpers | None]:
+    """Set the helpers, if there are any, to work on a `subject`. No expected error may get out."""
+    _tell(comm, subject)
+    helpers = Helpers(comm, bench)
+    yield helpers if comm.size > 1 else None
+    _tell(comm, None)
+    bench.close()
+
+
+def send_home(comm: MPI.Comm) -> None:
+    """End the helpers' `serve`."""
+    _tell(comm, None)
+
+
+def serve(comm: MPI.Comm, bench_for: Callable[[int], _Bench]) -> None:
+    """Do what the leader asks, on one subject after another, until it has no more."""
+    leader = unlimited(comm)
+    while (subject := _received(leader, 0)) is not None:
+        with released(bench_for(subject)) as bench:
+            while True:
+                with bench.timer("waiting"):
+                    message = _received(leader, 0)
+                if message is None:
+                    break
+                call, answered = message
+                answer = _attempt(bench, call)
+                if answered:
+                    with bench.timer("waiting"):
+                        leader.send(answer, 0)
+
+
+def _attempt(bench: _Bench, call: Call) -> Any:
+    try:
+        return call.function(bench, *call.arguments)
+    except EXPECTED as error:
+        return error.with_traceback(None)
+
+
+def _tell(comm: MPI.Comm, message: int | None) -> None:
+    for member in range(1, comm.size):
+        unlimited(comm).send(message, member)
+
+
+def _received(comm: MPI.Comm, source: int) -> Any:
+    wait(lambda: comm.iprobe(source=source))
+    return comm.recv(source=source)

@@ -1,0 +1,83 @@
+"""What a member of a team with helpers keeps for one pair, and the local problems it solves."""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from ..operators.section import Section
+from ..operators.station import Operator, Station
+from ..parallel.failure import released
+from ..parallel.helpers import Call, Helpers
+from ..parallel.linear import LinearSolver, linear_solver
+from ..parallel.memory import peak_memory, release_freed_memory
+from ..parallel.mumps import PORD, Tuning
+from ..parallel.stack import MPI
+from ..parallel.timing import Timer
+
+
+class Bench:
+    """Each member builds whole stations for itself, so no matrix ever travels."""
+
+    def __init__(self, section: Callable[[], Section], timer: Timer) -> None:
+        self._section, self.timer = section, timer
+        self.factors: dict[int, Any] = {}
+        self.answers: dict[Hashable, Any] = {}
+
+    @cached_property
+    def operator(self) -> Operator:
+        return Operator(self._section())
+
+    def station(self, x: float, parallel: bool = False) -> Station:
+        with self.timer("assembly"):
+            return self.operator.station(x, parallel)
+
+    def close(self) -> None:
+        while self.factors:
+            self.factors.popitem()[1].close()
+
+
+def usage(bench: Bench) -> tuple[dict[str, float], float]:
+    """A member's seconds in each phase, and its peak memory."""
+    return bench.timer.seconds, peak_memory()
+
+
+def spectrum_solver(operator: Operator, comm: MPI.Comm, kind: str = "mumps") -> LinearSolver:
+    """For the shifted matrices of a local eigenvalue problem."""
+    pattern = operator.size, operator.rows, operator.columns
+    return linear_solver(kind, "spectrum", comm, *pattern, Tuning(PORD, operator.width))
+
+
+@dataclass(frozen=True)
+class LocalJob:
+    """`function(operator, station, solver, *arguments)`, on the locally parallel flow at `x`."""
+
+    x: float
+    function: Callable[..., Any]
+    arguments: tuple[Hashable, ...]
+
+
+def post_jobs(helpers: Helpers, jobs: Sequence[LocalJob]) -> None:
+    """Start these jobs on the last helpers, while the first members do something else."""
+    for call in _calls(helpers, jobs, last=True):
+        if call.member:
+            helpers.post(call)
+
+
+def ask_jobs(helpers: Helpers, jobs: Sequence[LocalJob], last: bool = False) -> list[Any]:
+    """What the jobs return. With `last`, they go to the members that `post_jobs` chose."""
+    return helpers.ask(_calls(helpers, jobs, last))
+
+
+def _calls(helpers: Helpers, jobs: Sequence[LocalJob], last: bool) -> list[Call]:
+    return [Call((-1 - i if last else i) % helpers.size, _do, (job,)) for i, job in enumerate(jobs)]
+
+
+def _do(bench: Bench, job: LocalJob) -> Any:
+    if job not in bench.answers:
+        station = bench.station(job.x, parallel=True)
+        with bench.timer("parameters"):
+            with released(spectrum_solver(bench.operator, MPI.COMM_SELF)) as solver:
+                bench.answers[job] = job.function(bench.operator, station, solver, *job.arguments)
+            release_freed_memory()
+    return bench.answers[job]

@@ -1,0 +1,105 @@
+"""Shifted matrices of one station, each of them whole on one member of a team with helpers."""
+
+from itertools import count
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..operators.station import Operator, Station
+from ..parallel.helpers import Call, Helpers
+from ..parallel.stack import MPI
+from .bench import Bench
+from .shifted import ShiftedSystems
+
+_KEYS = count()
+
+
+class _Order(NamedTuple):
+    """The factors that one member holds."""
+
+    key: int
+    name: str
+    x: float
+    shifts: tuple[complex, ...]
+
+
+class SharedShifts:
+    """Stands in for `ShiftedSystems` on the leader. A solve is one message each way a member."""
+
+    def __init__(self, helpers: Helpers, name: str) -> None:
+        self._helpers, self._name, self._key = helpers, name, next(_KEYS)
+        self._members: list[int] = []
+        self._orders: dict[int, tuple[_Order, np.ndarray]] = {}
+
+    def factor(self, station: Station, shifts: np.ndarray) -> None:
+        """Start the members on it. The leader does its own share when it catches up."""
+        if len(shifts) != len(self._members):
+            self.close()
+            self._members = self._helpers.hire(len(shifts))
+        for member in set(self._members):
+            own = np.flatnonzero(np.equal(self._members, member))
+            order = _Order(self._key, self._name, station.x, tuple(shifts[own]))
+            self._orders[member] = order, own
+            self._helpers.post(Call(member, _prepare, (order,)))
+
+    def solve(self, rhs: np.ndarray, adjoint: bool = False, checked: bool = True) -> np.ndarray:
+        calls = [
+            Call(member, _use, (order, "solve", rhs[own], adjoint, checked))
+            for member, (order, own) in self._orders.items()
+        ]
+        solution = np.empty(rhs.shape, complex)
+        for (_, own), part in zip(self._orders.values(), self._helpers.ask(calls), strict=True):
+            solution[own] = part
+        return solution
+
+    def power_sums(self, weights: np.ndarray, first: np.ndarray, adjoint: bool) -> np.ndarray:
+        calls = [
+            Call(member, _use, (order, "power_sums", weights[..., own], first, adjoint))
+            for member, (order, own) in self._orders.items()
+        ]
+        sums, *others = self._helpers.ask(calls)
+        for other in others:
+            sums += other
+        return sums
+
+    def close(self) -> None:
+        for member in self._orders:
+            self._helpers.post(Call(member, _drop, (self._key,)))
+        self._helpers.dismiss(self._members)
+        self._members, self._orders = [], {}
+
+
+Shifted = ShiftedSystems | SharedShifts
+
+
+def shifted_systems(
+    operator: Operator, team: MPI.Comm, helpers: Helpers | None, kind: str, name: str
+) -> Shifted:
+    return SharedShifts(helpers, name) if helpers else ShiftedSystems(operator, team, kind, name)
+
+
+class _Held(ShiftedSystems):
+    order: _Order | None = None
+
+
+def _prepare(bench: Bench, order: _Order) -> None:
+    if order.key not in bench.factors:
+        with bench.timer("assembly"):
+            bench.factors[order.key] = _Held(bench.operator, MPI.COMM_SELF, "mumps", order.name)
+    held = bench.factors[order.key]
+    if held.order != order:
+        held.order, station = None, bench.station(order.x)
+        with bench.timer("factorisation"):
+            held.factor(station, np.array(order.shifts))
+        held.order = order
+
+
+def _use(bench: Bench, order: _Order, method: str, *arguments: Any) -> np.ndarray:
+    _prepare(bench, order)
+    with bench.timer("solves"):
+        return getattr(bench.factors[order.key], method)(*arguments)
+
+
+def _drop(bench: Bench, key: int) -> None:
+    if key in bench.factors:
+        bench.factors.pop(key).close()
