@@ -17,7 +17,7 @@ def local_problem(
 ) -> Iterator[tuple[Operator, Station, LinearSolver]]:
     """The operator shared over `comm`, its station, and a solver for its shifted matrices."""
     with task.timer("assembly"), together(comm):
-        operator = Operator(task.section((comm.rank, comm.size)))
+        operator = task.operator((comm.rank, comm.size))
         station = operator.station(x, parallel=True)
     with released(spectrum_solver(operator, comm, solver)) as shifted:
         yield operator, station, shifted

@@ -26,7 +26,7 @@ from ..results.writer import Header, Stream
 from ..solvers.base import Solution, Task
 from ..solvers.planning import Plan
 from ..version import __version__
-from ..waves.bench import usage
+from ..waves.bench import get_ready, usage
 from .delivery import delivered
 from .review import review
 
@@ -49,6 +49,8 @@ class Job(NamedTuple):
 def solve_pair(task: Task, index: int, sums: np.ndarray, job: Job) -> Header:
     """Collective on the task's group. The header is complete on its first rank."""
     began, analysis, comm = time.perf_counter(), task.case.analysis, task.group.comm
+    if task.helpers:
+        get_ready(task.helpers)
     warnings = on_first(comm, lambda: review(task.case, task.omega).warnings)
     solution = ANALYSES[type(analysis)](task, analysis)
     solution.warnings[:0] = job.warnings + warnings

@@ -36,13 +36,15 @@ class Helpers:
         self._loads = [0] * comm.size
         self._own: list[Call] = []
 
-    def hire(self, count: int) -> list[int]:
-        """A member for each of `count` things to keep: distinct ones, and those with least."""
-        idlest = sorted(range(self.size), key=self._loads.__getitem__)
-        members = [idlest[i % self.size] for i in range(count)]
-        for member in members:
+    def hire(self, count: int, beside: Sequence[int] = ()) -> list[int]:
+        """A member for each of `count` things to keep, which will be used at once with `beside`."""
+        members = list(beside)
+        for _ in range(count):
+            # The leader comes last, as it has other work.
+            member = min(range(self.size), key=lambda m: (members.count(m), self._loads[m], not m))
             self._loads[member] += 1
-        return members
+            members.append(member)
+        return members[len(beside) :]
 
     def dismiss(self, members: Sequence[int]) -> None:
         for member in members:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..operators.section import Section
+from ..operators.station import Operator
 from ..parallel.clock import Clock
 from ..parallel.helpers import Helpers
 from ..parallel.layout import Group
@@ -63,6 +64,9 @@ class Task:
 
     def section(self, part: tuple[int, int] = (0, 1)) -> Section:
         return Section(self.case, self.omega, self.wavenumber, self.variables, part)
+
+    def operator(self, part: tuple[int, int]) -> Operator:
+        return self.helpers.bench.operator if self.helpers else Operator(self.section(part))
 
 
 @dataclass(frozen=True)

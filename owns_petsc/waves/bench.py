@@ -37,6 +37,17 @@ class Bench:
             self.factors.popitem()[1].close()
 
 
+def get_ready(helpers: Helpers) -> None:
+    """Let every member lay the operator out at once, and not each when it is first asked."""
+    for member in range(1, helpers.size):
+        helpers.post(Call(member, _lay_out))
+
+
+def _lay_out(bench: Bench) -> Operator:
+    with bench.timer("assembly"):
+        return bench.operator
+
+
 def usage(bench: Bench) -> tuple[dict[str, float], float]:
     """A member's seconds in each phase, and its peak memory."""
     return bench.timer.seconds, peak_memory()

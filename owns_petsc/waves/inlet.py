@@ -1,5 +1,8 @@
 """Finding the local wave that a user means by `Eigenmode`."""
 
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
 import numpy as np
 
 from ..core.errors import InputError
@@ -28,24 +31,25 @@ def inlet_wave(
 
     Collective on the solver's ranks.
     """
-    follower = WaveFollower(operator, station, solver)
+    problem = _Problem(operator, station, solver, helpers)
     way = "downstream" if sign > 0 else "upstream"
     if guess is None:
-        guess = _search(operator, station, solver, follower, sign, helpers)
-        if guess is None and len(operator.section.lines) == 1:
+        modes = _search(problem, sign)
+        if modes is None and len(operator.section.lines) == 1:
             guess = _least_damped(operator, station, solver, sign)
-        elif guess is None:
-            guess = _search(operator, station, solver, follower, sign, helpers, patient=True)
-        if guess is None:
+            modes = None if guess is None else nearest_modes(operator, station, solver, guess, 1)
+        elif modes is None:
+            modes = _search(problem, sign, patient=True)
+        if modes is None:
             raise InputError(
                 f"Eigenmode: the flow at x = {station.x:.4g} has no distinct {way} wave; "
                 "give Eigenmode(guess=alpha), or a Profile"
             )
-        modes = nearest_modes(operator, station, solver, guess, 1)
     else:
         modes = nearest_modes(operator, station, solver, guess, 1)
         if not len(modes.alpha):
             raise InputError(f"Eigenmode: no wave was found near {guess:.4g}; give a closer guess")
+        follower = WaveFollower(operator, station, solver)
         if follower.travels_downstream(modes.alpha[0], thorough=True) != (sign > 0):
             raise InputError(
                 f"Eigenmode: the wave nearest to the guess, alpha = {modes.alpha[0]:.4g}, does "
@@ -54,33 +58,44 @@ def inlet_wave(
     return Modes(modes.alpha, normalised(operator, solver, modes.shapes))
 
 
-def _search(
-    operator: Operator,
-    station: Station,
-    solver: LinearSolver,
-    follower: WaveFollower,
-    sign: int,
-    helpers: Helpers | None,
-    patient: bool = False,
-) -> complex | None:
+class _Problem(NamedTuple):
+    operator: Operator
+    station: Station
+    solver: LinearSolver
+    helpers: Helpers | None
+
+    def answers(self, *jobs: tuple[Callable[..., Any], tuple[Any, ...]]) -> Iterator[Any]:
+        """Of these functions and arguments: all at once by helpers, or else each when needed."""
+        if self.helpers:
+            return iter(ask_jobs(self.helpers, [LocalJob(self.station.x, *job) for job in jobs]))
+        return (function(*self[:3], *arguments) for function, arguments in jobs)
+
+
+def _search(problem: _Problem, sign: int, patient: bool = False) -> Modes | None:
     """The most amplified wave, if it is plainly unstable.
 
     Such a wave stands apart from all others, so a short Arnoldi run finds it from afar. A `patient`
     search looks closer to the real axis, and for longer, and takes a damped wave too.
     """
-    omega, speeds = operator.section.omega, np.concatenate(solver.comm.allgather(station.mean[1]))
+    omega = problem.operator.section.omega
+    speeds = np.concatenate(problem.solver.comm.allgather(problem.station.mean[1]))
     slow, fast = np.clip([(sign * speeds).min(), (sign * speeds).max()], 0, None)
     if fast - slow < 1e-3 * fast or not fast:
         return None
     turned = sign * (omega - (0.1j if patient else 0.4j) * abs(omega))
-    searches = [(turned / (slow + share * (fast - slow)), sign, patient) for share in PHASE_SPEEDS]
-    if helpers:
-        parts = ask_jobs(helpers, [LocalJob(station.x, _candidates, s) for s in searches])
-    else:
-        parts = [_candidates(operator, station, solver, *search) for search in searches]
-    ranked = sorted(np.concatenate(parts), key=lambda alpha: sign * alpha.imag)
-    heading = (a for a in ranked if follower.travels_downstream(a, apart=not patient) == (sign > 0))
-    return next(heading, None)
+    shifts = turned / (slow + np.array(PHASE_SPEEDS) * (fast - slow))
+    found = problem.answers(*((_candidates, (near, sign, patient)) for near in shifts))
+    for alpha in sorted(np.concatenate(list(found)), key=lambda alpha: sign * alpha.imag):
+        answers = problem.answers((_downstream, (alpha, not patient)), (nearest_modes, (alpha, 1)))
+        if next(answers) == (sign > 0):
+            return next(answers)
+    return None
+
+
+def _downstream(
+    operator: Operator, station: Station, solver: LinearSolver, alpha: complex, apart: bool
+) -> bool:
+    return WaveFollower(operator, station, solver).travels_downstream(alpha, apart=apart)
 
 
 def _candidates(

@@ -33,9 +33,8 @@ class SharedShifts:
 
     def factor(self, station: Station, shifts: np.ndarray) -> None:
         """Start the members on it. The leader does its own share when it catches up."""
-        if len(shifts) != len(self._members):
-            self.close()
-            self._members = self._helpers.hire(len(shifts))
+        self._keep(len(shifts))
+        self._members += self._helpers.hire(len(shifts) - len(self._members), self._members)
         for member in set(self._members):
             own = np.flatnonzero(np.equal(self._members, member))
             order = _Order(self._key, self._name, station.x, tuple(shifts[own]))
@@ -63,10 +62,15 @@ class SharedShifts:
         return sums
 
     def close(self) -> None:
-        for member in self._orders:
+        self._keep(0)
+
+    def _keep(self, count: int) -> None:
+        """Let go of all but the first members, who keep their analysis of the pattern."""
+        self._helpers.dismiss(self._members[count:])
+        del self._members[count:]
+        for member in set(self._orders) - set(self._members):
             self._helpers.post(Call(member, _drop, (self._key,)))
-        self._helpers.dismiss(self._members)
-        self._members, self._orders = [], {}
+            del self._orders[member]
 
 
 Shifted = ShiftedSystems | SharedShifts

@@ -3,7 +3,6 @@
 import numpy as np
 
 from ...core.interpolation import subdivide
-from ...operators.station import Operator
 from ...parallel.failure import together
 from ...parallel.linear import total
 from ...problem.methods import OneWay
@@ -38,7 +37,7 @@ class Setup:
         with task.timer("assembly"), together(task.group.comm):
             steps = method.integrator, self._nodes
             solution.warnings += fading_warnings(task.case, task.omega, wavenumber, *steps)
-            self.operator = Operator(task.section(task.group.part))
+            self.operator = task.operator(task.group.part)
         typical = make_step(method.integrator, np.arange(3) * np.diff(self._nodes).max(), 2)
         finest = 1 / self.operator.section.spacing
         demands = Demands(
