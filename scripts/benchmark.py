@@ -4,7 +4,7 @@ Every time is that of a whole process, its picture included, with one thread a r
 processor's own BLAS kernel.
 """
 
-from studies import common, jobs, modes, plates, speed, two_way, two_way_speed
+from studies import common, jobs, modes, plates, ranks, speed, two_way, two_way_speed
 
 STUDIES = {
     "table": two_way_speed.table,
@@ -14,14 +14,13 @@ STUDIES = {
     "two-way-large": two_way.large_box,
     "marches": speed.marches,
     "paper": speed.paper,
-    "ranks": speed.ranks,
+    "ranks": ranks.jet,
     "stations": speed.stations,
     "forcings": speed.forcings,
     "stochastic": speed.stochastic,
-    "rectangle": speed.rectangle,
+    "rectangle": ranks.rectangle,
     "exponents": speed.exponents,
     "lapack": speed.lapack,
-    "model": speed.model,
     "modes": modes.speed,
     "plate": plates.speed,
     "checkpoints": jobs.checkpoints,

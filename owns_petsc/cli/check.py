@@ -78,7 +78,7 @@ def _report(case: Case, outlook: "Forecast") -> None:
         "shear layer": f"{found.points_a_layer:.1f} points thick at x = {found.thinnest_at:.4g}",
         "layout": str(plan.layout),
         "memory": f"about {plan.needed / GB:.2g} of {plan.allowed / GB:.3g} GB a rank (a model)",
-        "time": f"about {duration(seconds)} (a model)",
+        "time": f"about {duration(seconds)} (a model, scaled by a quick timing of this machine)",
     }
     if np.isinf(found.points_a_layer):
         lines["shear layer"] = "none"

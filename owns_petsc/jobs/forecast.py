@@ -1,39 +1,73 @@
 """What a case would need, and what is doubtful about it, before anything is solved."""
 
 import time
+from collections.abc import Callable
+from math import ceil
 from typing import NamedTuple
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
+from ..operators.section import Section
+from ..operators.station import Operator
+from ..parallel.failure import released
+from ..parallel.stack import MPI
 from ..problem.case import Case
+from ..solvers.base import Source
+from ..solvers.costs import shifted_cost
 from ..solvers.planning import Plan
-from .plan import Options, make_plan
+from ..waves.bench import spectrum_solver
+from .plan import Options, costliest_section, make_plan, work_of_pairs
 from .review import Review, mean_warnings, review
+
+START = 5e10  # of Python and MPI, and the picture, as the time of so many operations
+LARGEST_TRIAL = 15_000  # unknowns; of a larger section, a share is assembled and none is factored
 
 
 class Forecast(NamedTuple):
     plan: Plan
     review: Review  # at the highest frequency
-    seconds: float  # a model
+    seconds: float  # a model, scaled by a quick timing of this machine
     warnings: list[str]
 
 
 def forecast(case: Case, ranks: int, memory: float, options: Options) -> Forecast:
     """For this many `ranks`, with `memory` bytes each. One rank can make it alone."""
-    plan = make_plan(case, ranks, len(case.pairs), memory, options)
+    loads = list(work_of_pairs(case, range(len(case.pairs))).values())
+    plan = make_plan(case, ranks, len(loads), memory, options, loads)
     found = review(case, max(abs(omega) for omega, _ in case.pairs))
-    seconds = 1 + plan.seconds(len(case.pairs), _multiplication_rate())
+    with threadpool_limits(1):
+        rate, assembly = _timed(costliest_section(case))
+    rounds = max(sum(loads) / max(loads) / len(plan.layout.teams), 1)
+    seconds = START / rate + rounds * (plan.operations / rate + plan.stations * assembly)
     return Forecast(plan, found, seconds, mean_warnings(case) + found.warnings)
 
 
-def _multiplication_rate() -> float:
-    """Real operations a second that one core reaches on complex matrices."""
-    from threadpoolctl import threadpool_limits
+def _timed(section: Section) -> tuple[float, float]:
+    """The model's operations that a core does in a second, and the seconds to build a station."""
+    matrix, case = np.full((300, 300), 1 + 1j), section.case
+    rate = 8 * len(matrix) ** 3 / _seconds(lambda: matrix @ matrix)
+    shares = ceil(section.size * len(section.variables) / LARGEST_TRIAL)
+    share = Section(case, section.omega, section.wavenumber, section.variables, (0, shares))
+    operator, x = Operator(share), np.linspace(case.domain.x[0], case.domain.x[-1], 6)
+    source = Source(0, getattr(case.analysis, "forcings", ()))
+    assembly = _seconds(lambda: (operator.stations(x), source.forcing(share, x))) * shares / len(x)
+    if shares > 1:
+        return rate, assembly
+    kind = case.method.solver or "banded" if len(section.lines) == 1 else "mumps"
+    entries = operator.shifted(operator.station(x[0]), (1 + 1j) * max(abs(section.omega), 0.01))
+    cost, rhs = shifted_cost(section, kind), section.noise().reshape(-1, 1)
+    with released(spectrum_solver(operator, MPI.COMM_SELF, kind)) as solver:
+        solver.factor(entries)  # the first also analyses the pattern
+        seconds = _seconds(lambda: solver.factor(entries)) + _seconds(lambda: solver.solve(rhs))
+    return (rate * (cost.seconds(1) + cost.solving(1)) / seconds) ** 0.5, assembly
 
-    matrix, times = np.full((300, 300), 1 + 1j), []
-    with threadpool_limits(1):
-        for _ in range(5):
-            began = time.perf_counter()
-            matrix @ matrix
-            times.append(time.perf_counter() - began)
-    return 8 * len(matrix) ** 3 / min(times)
+
+def _seconds(work: Callable[[], object]) -> float:
+    """The median of as many runs as fit in a tenth of a second."""
+    times: list[float] = []
+    while sum(times) < 0.1:
+        began = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - began)
+    return float(np.median(times))

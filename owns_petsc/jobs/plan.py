@@ -1,5 +1,6 @@
 """How a case is laid on the ranks and their memory."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from math import ceil, prod
 
@@ -64,14 +65,16 @@ def costliest_section(case: Case) -> Section:
     return Section(case, omega, wavenumber, variables_needed(case, wavenumber))
 
 
-def make_plan(case: Case, ranks: int, pairs: int, memory: float, options: Options) -> Plan:
-    """The quickest layout of `pairs` pairs on `ranks` ranks that have `memory` bytes each."""
+def make_plan(
+    case: Case, ranks: int, pairs: int, memory: float, options: Options, loads: Iterable[float] = ()
+) -> Plan:
+    """The best layout of `pairs` pairs, with these `loads`, on `ranks` ranks of `memory` bytes."""
     team = options.ranks_per_station
     if case.method.solver == "banded" and (team or 1) > 1:
         raise InputError('solver="banded" cannot share a station among ranks; use "mumps"')
     own = None if isinstance(case.analysis, Spectrum) else family_of(case.method).plan
     section, fields = costliest_section(case), field_bytes(case)
-    resources = Resources(ranks, pairs, memory, options.groups, team, fields)
+    resources = Resources(ranks, pairs, memory, options.groups, team, fields, 0, tuple(loads))
     planner = own or plain_plan
     plan = planner(section, resources)
     if (share := fields / plan.layout.field_holders) > 0.01 * memory:
@@ -87,8 +90,8 @@ def field_bytes(case: Case) -> float:
     return result_bytes(case)
 
 
-def shares_of_work(case: Case, waiting: list[int], layout: Layout) -> list[list[int]]:
-    """The pairs of each group. The costliest go first, each where it would end soonest."""
+def work_of_pairs(case: Case, waiting: Iterable[int]) -> dict[int, float]:
+    """A model of the work of each of these pairs, in any unit."""
     section, slowness, costs = costliest_section(case), dominant_wavenumber(case, 1.0), {}
     work = None if isinstance(case.analysis, Spectrum) else family_of(case.method).work
     for index in waiting:
@@ -96,9 +99,14 @@ def shares_of_work(case: Case, waiting: list[int], layout: Layout) -> list[list[
         section.variables = variables_needed(case, wavenumber)
         single = shifted_cost(section, case.method.solver).seconds(1)
         costs[index] = work(section, omega, slowness * abs(omega)) if work else single
+    return costs
+
+
+def shares_of_work(costs: dict[int, float], layout: Layout) -> list[list[int]]:
+    """The pairs of each group. The costliest go first, each where it would end soonest."""
     shares: list[list[int]] = [[] for _ in layout.teams]
     loads = np.zeros(len(shares))
-    for index in sorted(waiting, key=lambda index: -costs[index]):
+    for index in sorted(costs, key=lambda index: -costs[index]):
         group = int(np.argmin((loads + costs[index]) / layout.teams))
         loads[group] += costs[index]
         shares[group].append(index)

@@ -32,6 +32,7 @@ from .plan import (
     result_bytes,
     shares_of_work,
     variables_needed,
+    work_of_pairs,
 )
 from .review import mean_warnings
 
@@ -65,9 +66,10 @@ def _solve_waiting(
         return {}
     doubts = on_first(comm, lambda: mean_warnings(case))
     memory = allowed_memory(comm, options)
-    plan = on_first(comm, lambda: _plan(case, comm.size, len(waiting), memory, options))
+    costs = on_first(comm, lambda: work_of_pairs(case, waiting))
+    plan = on_first(comm, lambda: _plan(case, comm.size, costs, memory, options))
     layout, job = plan.layout, Job(store, plan, comm.bcast(began), doubts)
-    shares = on_first(comm, lambda: shares_of_work(case, waiting, layout))
+    shares = on_first(comm, lambda: shares_of_work(costs, layout))
     progress.note(str(layout))
     slow = on_first(comm, kernel_warnings)
     for warning in (
@@ -140,9 +142,9 @@ def pair_label(case: Case, index: int) -> str:
     return f"omega {omega:.4g}, wavenumber {wavenumber:g}"
 
 
-def _plan(case: Case, ranks: int, pairs: int, memory: float, options: Options) -> Plan:
-    plan = make_plan(case, ranks, pairs, memory, options)
-    refuse_if_too_large(case, plan, pairs)
+def _plan(case: Case, ranks: int, costs: dict[int, float], memory: float, options: Options) -> Plan:
+    plan = make_plan(case, ranks, len(costs), memory, options, costs.values())
+    refuse_if_too_large(case, plan, len(costs))
     return plan
 
 

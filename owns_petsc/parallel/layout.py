@@ -5,7 +5,7 @@ once and hand the solution along. In a team, ranks share one station: either the
 matrix, or whole matrices, which helpers then hold for the team's first rank.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from math import ceil
@@ -58,8 +58,12 @@ def choose_layout(
     most_groups: int | None = None,
     most_teams: int | None = None,
     helped: bool = False,
+    loads: Sequence[float] = (),
 ) -> Layout:
-    """The layout that should finish soonest, within what the user has fixed."""
+    """The layout that should finish soonest, within what the user has fixed.
+
+    `loads` is the work of each pair, if they differ.
+    """
     team = ranks_per_station or 1
     if (groups or 1) * team > ranks:
         raise InputError(
@@ -67,12 +71,14 @@ def choose_layout(
             f"{(groups or 1) * team} ranks, but there are {ranks}"
         )
     teams = ranks // team
+    sums = np.cumsum([0, *sorted(loads or [1] * pairs, reverse=True)])
 
     def duration(count: int) -> float:
-        """In units of one pair on one team, if a pipeline follows Amdahl's law."""
-        return ceil(pairs / count) * (
-            1 / min(teams // count, most_teams or teams) + 1 / USEFUL_TEAMS
-        )
+        """In units of the work on one team, if a pipeline follows Amdahl's law."""
+        # Of the `k count + 1` largest pairs, some group must take `k + 1`.
+        k = np.arange(ceil(pairs / count))
+        busiest = max((sums[k * count + 1] - sums[k * count - k]).max(), sums[-1] / count)
+        return busiest * (1 / min(teams // count, most_teams or teams) + 1 / USEFUL_TEAMS)
 
     count = groups or min(range(1, min(pairs, teams, most_groups or teams) + 1), key=duration)
     count = min(count, pairs)

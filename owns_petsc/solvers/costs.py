@@ -34,7 +34,7 @@ class Cost(NamedTuple):
 
     def solving(self, columns: int) -> float:
         """The time of a solve, as that of so many operations. Memory sets the first column's."""
-        return self.memory * (4.5 + 0.8 * columns)
+        return self.memory * (3.3 + 0.7 * columns) + self.unknowns * (1e4 + 5e3 * columns)
 
 
 def box_cost(

@@ -20,6 +20,7 @@ class Resources(NamedTuple):
     team: int | None = None
     fields: float = 0  # bytes of the fields of one pair, which its group shares
     reserved: float = 0  # bytes of each rank that are set aside for those
+    loads: tuple[float, ...] = ()  # the relative work of each pair, if they differ
 
     @property
     def free(self) -> float:
@@ -38,7 +39,9 @@ class Resources(NamedTuple):
     ) -> Layout:
         room = max(int(self.ranks * self.spare / max(2 * self.fields, 1)), 1)
         most_groups = min(most_groups or room, room)
-        return choose_layout(self.ranks, self.pairs, self.groups, team, most_groups, most_teams)
+        return choose_layout(
+            self.ranks, self.pairs, self.groups, team, most_groups, most_teams, loads=self.loads
+        )
 
 
 class Plan(NamedTuple):
@@ -47,15 +50,12 @@ class Plan(NamedTuple):
     needed: float  # bytes on a rank
     allowed: float
     budget: MemoryBudget = MemoryBudget()
-
-    def seconds(self, pairs: int, rate: float) -> float:
-        """A model of the run's time, on cores that multiply matrices at `rate`."""
-        return ceil(pairs / len(self.layout.teams)) * self.operations / rate
+    stations: float = 0  # that this rank assembles meanwhile
 
 
-def pipeline_speed(layout: Layout) -> float:
-    """A model of a group's speed over one rank's, when its teams overlap all but their solves."""
-    return layout.ranks_per_station**0.8 / (1 / min(layout.teams) + 0.12)
+def team_speed(layout: Layout) -> float:
+    """A model of the speed, over one rank's, of a team that shares the rows of a matrix."""
+    return layout.ranks_per_station**0.8
 
 
 def plain_plan(section: Section, resources: Resources) -> Plan:
@@ -67,5 +67,6 @@ def plain_plan(section: Section, resources: Resources) -> Plan:
         team = min(resources.largest_team(case.method.solver), wanted)
     layout = resources.layout(team, most_teams=1)
     count = case.analysis.count if isinstance(case.analysis, Spectrum) else len(case.domain.x) // 2
-    operations = 10 * count * single.seconds(1) / pipeline_speed(layout)
-    return Plan(layout, operations, PROCESS + single.memory / (team or 1), resources.memory)
+    operations = 10 * count * (single.seconds(1) + single.solving(1)) / team_speed(layout)
+    needed, stations = PROCESS + single.memory / (team or 1), 2 * len(case.domain.x)
+    return Plan(layout, operations, needed, resources.memory, stations=stations)

@@ -8,6 +8,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -72,11 +73,11 @@ def solved(case: owns.Case, method: Any) -> list[owns.Result]:
     return owns.run(replace(case, method=method))
 
 
-def process(case: Path, *words: str, ranks: int = 1, repeats: int = 1) -> Process:
+def process(case: Path, *words: str, ranks: int = 1, repeats: int = 1, folder: str = "") -> Process:
     """`run`, from the start of Python to its exit; the quickest of some `repeats`."""
     found = []
     for _ in range(repeats):
-        with tempfile.TemporaryDirectory() as output:
+        with nullcontext(folder) if folder else tempfile.TemporaryDirectory() as output:
             python = [sys.executable] if ranks == 1 else launch_command(ranks)
             command = [*python, "-m", "owns_petsc", "run", str(case), "--output", output, *words]
             began = time.perf_counter()

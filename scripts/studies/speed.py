@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from unittest import mock
 
@@ -10,7 +9,6 @@ import numpy as np
 
 import owns_petsc as owns
 from owns_petsc.post.comparison import relative_error
-from owns_petsc.results.pieces import PHASES
 
 from .common import ROOT, Figure, Process, example, process, solved
 
@@ -21,11 +19,6 @@ VARIANT = ROOT / "scripts/studies/variant.py"
 def jet(*words: str, ranks: int = 1, stations: int = 75, repeats: int = 1) -> Process:
     settings = "--set=strouhal=0.26", f"--set=stations={stations}"
     return process(ROOT / "cases/jet.py", *settings, *words, ranks=ranks, repeats=repeats)
-
-
-@cache
-def box(ranks: int) -> Process:
-    return process(ROOT / "cases/rectangular_jet.py", ranks=ranks)
 
 
 def costs(name: str, run: Process) -> Iterator[Figure]:
@@ -63,15 +56,6 @@ def paper() -> Iterator[Figure]:
         yield Figure(f"{name}: times less memory", rival.gigabytes / run.gigabytes)
 
 
-def ranks() -> Iterator[Figure]:
-    """OWNS-P on that one frequency with two ranks, beside what the machine's two cores allow"""
-    one, two = jet(), jet(ranks=2)
-    yield Figure("two ranks: times as fast as one", one.seconds / two.seconds, least=1.6)
-    with ThreadPoolExecutor(2) as pool:
-        apart = [run.seconds for run in pool.map(lambda _: jet.__wrapped__(), range(2))]
-    yield Figure("two separate runs at once: times the throughput", 2 * one.seconds / max(apart))
-
-
 def stations() -> Iterator[Figure]:
     """OWNS-P on that frequency with ten times the stations"""
     one, long = jet(), jet(stations=750)
@@ -100,15 +84,6 @@ def stochastic() -> Iterator[Figure]:
         yield from costs(name, run)
         share = timings["parameters"] / timings["total"]
         yield Figure(f"{name}: share of the parameters", share, ".0%", most=0.25)
-
-
-def rectangle() -> Iterator[Figure]:
-    """the rectangular jet: 48 x 48 points and 40 stations by OWNS-R"""
-    one, two = box(1), box(2)
-    for name, run in ("one rank", one), ("two ranks", two):
-        yield Figure(f"{name}: seconds", run.seconds)
-        yield Figure(f"{name}: GB a rank", run.gigabytes, most=1.5)
-    yield Figure("two ranks: times as fast as one", one.seconds / two.seconds, least=1.6)
 
 
 def exponents() -> Iterator[Figure]:
@@ -151,28 +126,3 @@ def lapack() -> Iterator[Figure]:
     yield Figure(
         "inlet wave and recursion parameters, of the whole process", share, ".0%", most=1 / 3
     )
-
-
-def model() -> Iterator[Figure]:
-    """A MODEL of the seconds on many ranks, from the phases measured on one"""
-    for name, run in (
-        ("jet, OWNS-P", jet()),
-        ("jet, OWNS-R", jet("--method=owns-r", repeats=3)),
-        ("rectangular jet", box(1)),
-    ):
-        for phase in PHASES:
-            yield Figure(f"{name}: measured {phase}", run.results[0].timings[phase])
-        for pairs, ranks in (1, 2), (1, 64), (64, 64), (64, 256), (64, 1024):
-            seconds = modelled(run, ranks // pairs)
-            yield Figure(f"{name}: modelled, {pairs} pairs on {ranks} ranks", seconds)
-
-
-def modelled(run: Process, teams: int) -> float:
-    """Teams overlap all but their solves. Start-up, parameters and output count as serial."""
-    (result,) = run.results
-    ahead, solves = (
-        result.timings["assembly"] + result.timings["factorisation"],
-        result.timings["solves"],
-    )
-    steps = max((ahead + solves) / teams, solves + ahead / len(result.x))
-    return run.seconds - ahead - solves + steps

@@ -1,6 +1,7 @@
 """A model of the global solve's memory and time, and its plan."""
 
 from ...operators.section import Section
+from ...problem.analyses import Resolvent
 from ..base import MemoryBudget
 from ..costs import PROCESS, Cost, box_cost
 from ..planning import Plan, Resources
@@ -35,4 +36,7 @@ def plan(section: Section, resources: Resources) -> Plan:
     layout = resources.layout(resources.team, groups, 1 if most == 1 else None)
     sharing, budget = min(layout.teams) * layout.ranks_per_station, MemoryBudget(most_refine=refine)
     needed = PROCESS + cost.memory / sharing
-    return Plan(layout, cost.seconds(1) / sharing**0.7, needed, resources.memory, budget)
+    solves = 40 if isinstance(case.analysis, Resolvent) else 2
+    operations = (cost.seconds(1) + solves * cost.solving(1)) / sharing**0.7
+    stations = 2 * refine * len(case.domain.x) / sharing
+    return Plan(layout, operations, needed, resources.memory, budget, stations)

@@ -12,13 +12,14 @@ from ...waves.elimination import pays
 from ...waves.schedule import survey_positions
 from ..base import MemoryBudget
 from ..costs import MOST_FACTORS, PROCESS, Cost, box_cost, shifted_cost
-from ..planning import Plan, Resources, pipeline_speed
+from ..planning import Plan, Resources, team_speed
 from ..resolution import choose_refine, dominant_wavenumber
-from .sharing import COMFORT, Work, helped_plan
+from .sharing import COMFORT, SURVEY, SWEEPS, Work, columns_of, helped_plan
 
 RING = {1: 1.45, 2: 2.3}  # more fill, because the recursion's two ends are joined
 USUAL_POLES, USUAL_ORDER = 14, 9
 HIGH_ORDER = 14  # of a forced march, and of OWNS-O
+DESIGN = 2e9  # the time to choose parameters for one stretch, as that of so many operations
 
 
 def _refuse_dense(section: Section) -> None:
@@ -88,10 +89,22 @@ def plan(section: Section, resources: Resources) -> Plan:
             kept = int(min(max(spare * team / held, 0), ceil(steps / min(layout.teams))))
         if case.method.solver == "mumps":
             kept = min(kept, MOST_FACTORS // (2 if len(section.lines) == 1 else 20))
-        steps = steps * 3 + 15 * max(steps - kept * min(layout.teams), 0) // 2
-    operations = steps * cost.seconds(1) / pipeline_speed(layout)
-    needed = PROCESS + held * (1 + kept) / team
-    return Plan(layout, operations, needed, resources.memory, MemoryBudget(at_once, kept))
+    teams, passes = min(layout.teams), SWEEPS if isinstance(case.analysis, Resolvent) else 1
+    built = (steps + (passes - 1) * max(steps - kept * teams, 0)) / teams
+    solves = passes * steps * _solving(case, cost)
+    # The teams overlap all but their solves.
+    march = max((built if varies else 2) * cost.seconds(1) + solves / teams, solves)
+    searches = 2 * (surveys / teams + 3) * SURVEY * shifted_cost(section, "mumps").seconds(1)
+    operations = (march + searches + surveys * DESIGN / teams) / team_speed(layout)
+    needed, budget = PROCESS + held * (1 + kept) / team, MemoryBudget(at_once, kept)
+    return Plan(layout, operations, needed, resources.memory, budget, 3 * built / team)
+
+
+def _solving(case: Case, cost: Cost) -> float:
+    """Of one pass over a step. A forcing is filtered first, and OWNS-R applies its poles thrice."""
+    forced = is_forced(case.analysis)
+    times = 3 + 2 * forced if isinstance(case.method, OWNSR) else 1 + forced
+    return times * cost.solving(columns_of(case))
 
 
 def _team(

@@ -18,7 +18,7 @@ from ..planning import Plan, Resources
 
 COMFORT = 1.2 * GB  # of factors on a rank, beyond which poles are shared out or take turns
 STAGE_SOLVES = 10  # that the iteration for a step's stages takes
-SWEEPS = 16  # passes of a resolvent, each way counted
+SWEEPS = 22  # passes of a resolvent, each way counted
 SPARE_MEMBERS = 4  # of a team, for a station that needs more poles than usual
 SURVEY, INLET = 6, 4  # the time of one search by SLEPc, in factorisations
 
@@ -34,6 +34,11 @@ class Work(NamedTuple):
     surveys: int
 
 
+def columns_of(case: Case) -> int:
+    """About how many a solve has."""
+    return max(getattr(case.analysis, "modes", len(getattr(case.analysis, "forcings", ()))), 1)
+
+
 def helped_plan(work: Work, resources: Resources) -> Plan | None:
     """The quickest in which every matrix is whole on one rank; none if they are too large."""
     plans = (_plan(work, resources, layout) for layout in _layouts(work, resources))
@@ -43,7 +48,7 @@ def helped_plan(work: Work, resources: Resources) -> Plan | None:
             for plan in plans
             if plan.needed + _fields(resources, plan.layout) <= _room(resources)
         ),
-        key=lambda plan: plan.seconds(resources.pairs, 1),
+        key=lambda plan: ceil(resources.pairs / len(plan.layout.teams)) * plan.operations,
         default=None,
     )
 
@@ -86,10 +91,9 @@ def _plan(work: Work, resources: Resources, layout: Layout) -> Plan:
         fitting = int(max(free, 0) * size / (matrix * (at_once + work.stages)))
         passes = SWEEPS
         kept = varies * min(fitting, ceil(work.steps / teams), MOST_FACTORS // (held + 3))
-    columns = getattr(analysis, "modes", len(getattr(analysis, "forcings", ())))
     solves = STAGE_SOLVES * ceil(work.stages / size) if work.stages > 1 else 1
     solves += (5 if is_forced(analysis) else 3) * ceil(work.poles / size)
-    chain = solves * work.single.solving(max(columns, 1)) / work.single.seconds(1)
+    chain = solves * work.single.solving(columns_of(work.case)) / work.single.seconds(1)
     chain += late * (2 if is_forced(analysis) or not varies else 1)
     remade = (1 + (passes - 1) * max(1 - kept * teams / work.steps, 0)) * varies
     march = work.steps * max(passes * chain, (remade * held + passes * chain) / teams)
@@ -98,4 +102,11 @@ def _plan(work: Work, resources: Resources, layout: Layout) -> Plan:
     time = (max(survey, inlet) if size > 3 else survey + inlet) + held + march
     needed = PROCESS + matrix * (held + kept * (at_once + work.stages) / size)
     budget = MemoryBudget(rounds * size, kept)
-    return Plan(layout, time * work.single.seconds(1), needed, resources.memory, budget)
+    return Plan(
+        layout,
+        time * work.single.seconds(1),
+        needed,
+        resources.memory,
+        budget,
+        work.stages * remade * work.steps / teams,
+    )

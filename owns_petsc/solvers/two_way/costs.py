@@ -158,5 +158,9 @@ def plan(section: Section, resources: Resources) -> Plan:
     teams, count = min(layout.teams), int(mesh.pieces.sum())
     kept, held = kept_elements(section, mesh, arithmetic, teams * team, team, memory)
     operations = size.operations(case, teams, team, max(1 - kept * teams / count, 0))
-    needed = size.needed(teams * team, team) + held
-    return Plan(layout, operations, needed, memory, MemoryBudget(memory=memory))
+    needed, rounds = size.needed(teams * team, team) + held, 1.0
+    if len(section.lines) == 1:  # small products fall short of the full rate, and lines refine
+        rounds = 1 if getattr(case.method, "order", None) else 2
+        operations *= rounds * (3.5 if isinstance(case.analysis, Resolvent) else 2.2)
+    stations = 2 * rounds * mesh.element_orders.sum() / min(teams, 2) / team
+    return Plan(layout, operations, needed, memory, MemoryBudget(memory=memory), stations)
