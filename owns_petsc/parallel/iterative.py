@@ -7,12 +7,16 @@ from .linear import total
 from .shell import Action, Shell
 from .stack import MPI, PETSc, plain
 
-TOLERANCE = 1e-12  # so tight that the solve is a linear map, with an exact adjoint
 RESTART, MOST_ITERATIONS = 60, 300
 
 
 def gmres(
-    comm: MPI.Comm, action: Action, precondition: Action, rhs: np.ndarray, name: str
+    comm: MPI.Comm,
+    action: Action,
+    precondition: Action,
+    rhs: np.ndarray,
+    name: str,
+    tolerance: float,
 ) -> np.ndarray:
     """Solve `action(solution) = rhs`. The last axis counts right-hand sides. Collective.
 
@@ -31,7 +35,7 @@ def gmres(
     ksp.setType("fgmres")
     ksp.setGMRESRestart(RESTART)
     ksp.getPC().setType("mat")
-    ksp.setTolerances(rtol=TOLERANCE, atol=0, max_it=MOST_ITERATIONS)
+    ksp.setTolerances(rtol=tolerance, atol=0, max_it=MOST_ITERATIONS)
     ksp.setFromOptions()
     given, found = shell.mat.createVecs()
     given.array[:] = (rhs / sizes).ravel()
@@ -43,7 +47,7 @@ def gmres(
         inverse.close()
     finally:
         shell.close()
-    if not residual < 1e3 * TOLERANCE:
+    if not residual < 1e3 * tolerance:
         raise SolverError(
             "the stages of a step did not converge; the mean changes "
             "too much in it, so raise refine"

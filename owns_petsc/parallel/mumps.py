@@ -93,6 +93,7 @@ class MumpsSolver:
         self.matrix.mat.setOptionsPrefix(f"{name}_")  # where PETSc before 3.18 looks for MUMPS's
         self._defaults = tuning.options
         self._workspace: int | None = None
+        self.refined = False  # whether the latest checked solve had to be refined
         self.ksp: PETSc.KSP | None = None
         if comm.size > 1 and (trace := trace_of(comm)):
             trace.complete = False
@@ -163,6 +164,7 @@ class MumpsSolver:
                 break
             products = [self.matrix.multiply(column, adjoint) for column in solution.T]
             solution += self._solve_once(rhs - np.transpose(products), adjoint)
+        self.refined = refinements > 0
         if error > 1e-9:
             raise SolverError(
                 f"the solve with the {self.name} matrix is not "

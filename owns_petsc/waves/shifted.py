@@ -58,7 +58,10 @@ class ShiftedSystems:
         sums, power = np.zeros((weights.shape[1], *first.shape), complex), None
         for rows in weights:
             rhs = first if power is None else _each(a, power)
-            power = self.solve(np.broadcast_to(rhs, (rows.shape[1], *rhs.shape[-3:])), adjoint)
+            # Factors that were accurate for the first solve are so for the others.
+            checked = power is None or getattr(self._solver, "refined", True)
+            rhs = np.broadcast_to(rhs, (rows.shape[1], *rhs.shape[-3:]))
+            power = self.solve(rhs, adjoint, checked)
             sums += np.tensordot(rows, power, 1)
         return sums
 

@@ -48,8 +48,8 @@ class ProjectedStep:
             if self._stepper is not None:
                 self._stepper.close()
             solver = self._solver if kind is Stepper else task.case.method.solver
-            helpers = (task.helpers,) if kind is SplitStepper else ()
-            self._stepper = kind(self._operator, task.group.team, solver, *helpers)
+            more = (self._schedule.demands,) if kind is SplitStepper else ()
+            self._stepper = kind(self._operator, task.group.team, solver, *more)
         self._step = step
         self._real_mode = step.real_mode() if length and self._schedule.demands.forced else ()
         self._station, self._length, self.choice = stations[-1], length, choice

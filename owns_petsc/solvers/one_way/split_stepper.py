@@ -5,12 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...operators.station import Operator, Station, transposed
-from ...parallel.helpers import Helpers
 from ...parallel.iterative import gmres
 from ...parallel.matrix import RefillableMatrix
 from ...parallel.stack import MPI
+from ...waves.projection import Demands
 from ...waves.shared_shifts import shifted_systems
 from .steppers import Stepper
+
+# Forcings add up, and have an exact adjoint, only if the solve is a linear map to rounding. A wave
+# from the inlet needs neither, and each further 1.5 digits cost a solve that nothing can overlap.
+TOLERANCE_OF_A_MAP, TOLERANCE_OF_A_WAVE = 1e-12, 1e-9
 
 
 class SplitStepper(Stepper):
@@ -21,11 +25,10 @@ class SplitStepper(Stepper):
     three single matrices. That system, with the middle stage's operator, is the preconditioner.
     """
 
-    def __init__(
-        self, operator: Operator, team: MPI.Comm, solver: str, helpers: Helpers | None = None
-    ) -> None:
+    def __init__(self, operator: Operator, team: MPI.Comm, solver: str, demands: Demands) -> None:
         super().__init__(operator, team, solver)
-        self._shifted = shifted_systems(operator, team, helpers, solver, "step")
+        self._shifted = shifted_systems(operator, team, demands.helpers, solver, "step")
+        self._tolerance = TOLERANCE_OF_A_MAP if demands.forced else TOLERANCE_OF_A_WAVE
         self._matrices: list[RefillableMatrix] = []
 
     def _factor(self, stations: Sequence[Station]) -> None:
@@ -63,7 +66,7 @@ class SplitStepper(Stepper):
 
         if len(rhs) == 1:
             return precondition(rhs)
-        return gmres(self._team, apply, precondition, rhs, "stages")
+        return gmres(self._team, apply, precondition, rhs, "stages", self._tolerance)
 
     def close(self) -> None:
         self._shifted.close()
