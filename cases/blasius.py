@@ -30,4 +30,5 @@ case = owns.Case(
     omega=plate.omega(F=owns.parameter("F", 86e-6)),
     analysis=owns.Response(inlet=owns.Eigenmode()),
     method=owns.OWNSR(),
+    scales=plate.scales,
 )

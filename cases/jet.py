@@ -43,4 +43,5 @@ case = owns.Case(
     wavenumber=owns.parameter("m", 0),
     analysis=owns.Response(inlet=owns.Eigenmode()),
     method=owns.OWNSP(),
+    scales=owns.Scales(mach),
 )

@@ -32,4 +32,5 @@ case = owns.Case(
     wavenumber=owns.parameter("m", [0, 1]),
     analysis=owns.Response(inlet=owns.Eigenmode()),
     method=owns.OWNSP(),
+    scales=owns.Scales(mach),
 )

@@ -42,4 +42,5 @@ case = owns.Case(
     wavenumber=owns.parameter("m", [0, 1]),
     analysis=owns.Response(inlet=owns.Eigenmode()),
     method=owns.OWNSR(),
+    scales=owns.Scales(mach),
 )

@@ -43,4 +43,5 @@ case = owns.Case(
     omega=plate.omega(F=owns.parameter("F", 2.2e-4)),
     analysis=analysis,
     method=owns.OWNSR(),
+    scales=plate.scales,
 )

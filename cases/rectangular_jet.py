@@ -43,4 +43,5 @@ case = owns.Case(
     omega=2 * np.pi * mach * owns.parameter("strouhal", 0.25),
     analysis=owns.Resolvent(modes) if modes else owns.Response(inlet=owns.Eigenmode()),
     method=owns.OWNSR(),
+    scales=owns.Scales(mach),
 )

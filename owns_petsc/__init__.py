@@ -9,14 +9,27 @@ from .parallel.environment import limit_threads_if_launched as _limit_threads_if
 
 _limit_threads_if_launched()
 
-from .api import run as run
-from .core.errors import InputError as InputError, SolverError as SolverError, Stopped as Stopped
+from .api import check as check, run as run
+from .core.errors import (
+    AccuracyWarning as AccuracyWarning,
+    InputError as InputError,
+    SolverError as SolverError,
+    Stopped as Stopped,
+)
 from .core.grids import clustered as clustered
 from .core.sampled import Sampled as Sampled
+from .core.scales import Scales as Scales
 from .flows.plate import FlatPlate as FlatPlate
 from .post.flat import to_xarray as to_xarray
 from .post.growth import amplitude as amplitude, growth_rate as growth_rate, n_factor as n_factor
+from .post.notebook import compare as compare, export as export, plot as plot
+from .post.sound import far_field as far_field
 from .post.statistics import error_psd as error_psd, psd as psd
+from .post.transition import (
+    envelope as envelope,
+    neutral_points as neutral_points,
+    transition_point as transition_point,
+)
 from .problem.analyses import (
     Eigenmode as Eigenmode,
     Resolvent as Resolvent,

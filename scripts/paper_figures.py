@@ -19,7 +19,7 @@ import owns_petsc as owns
 from owns_petsc.parallel.environment import launcher_rank
 from owns_petsc.post.charts import draw_parameters
 from owns_petsc.post.comparison import relative_error
-from owns_petsc.post.pictures import colour_limit, draw_levels, draw_map, save
+from owns_petsc.post.figures import draw_levels, draw_map, save
 
 
 class Paper:
@@ -51,10 +51,10 @@ class Paper:
         wide = np.ptp(like.x) > 2 * np.ptp(like.y)
         shape = (len(fields), 1) if wide else (1, len(fields))
         size = (9, 2 * len(fields)) if wide else (3.6 * len(fields), 3.6)
-        figure, limit = Figure(size, layout="constrained"), colour_limit([*fields.values()][-1])
+        figure, limit = Figure(size, layout="constrained"), np.abs([*fields.values()][-1]).max()
         for axes, (title, values) in zip(figure.subplots(*shape), fields.items(), strict=True):
-            own = colour_limit(values) if "forcing" in title else limit
-            draw_map((axes, None), like.x, like.y, values.real, own)
+            own = None if "forcing" in title else limit
+            draw_map((axes, None), like.x, like.y, values, own)
             axes.set(title=title, xlabel="x", ylabel="r" if wide else "y")
         self.keep(figure, name)
 
@@ -74,7 +74,7 @@ class Paper:
             fields[name] = result["p"][0]
         self.maps("inlet", result, fields)
         if launcher_rank() == 0:
-            self.say(draw_parameters([result], self.folder / "spectrum.png"))
+            self.say(save(draw_parameters([result]), self.folder / "spectrum.png"))
 
     def stochastic(self) -> None:
         case = self.jet("jet_stochastic", {"realisations": 16 if self.small else 189})

@@ -3,7 +3,19 @@
 Errors are the relative L2 norm of the pressure on the physical domain, unless a line says more.
 """
 
-from studies import common, errors, jets, jobs, methods, modes, plates, survey, two_way
+from studies import (
+    common,
+    errors,
+    figures,
+    inlets,
+    jets,
+    jobs,
+    methods,
+    modes,
+    plates,
+    survey,
+    two_way,
+)
 
 STUDIES = {
     "dipole": jets.dipole,
@@ -29,6 +41,11 @@ STUDIES = {
     "two-way-forced": two_way.forced,
     "two-way-modes": two_way.modes,
     "two-way-plates": two_way.plates,
+    "inlet-blasius": inlets.blasius,
+    "inlet-supersonic": inlets.supersonic,
+    "envelope": figures.envelope,
+    "sound": figures.sources,
+    "sound-jet": figures.jet,
     "verify": errors.verify,
     "verify-across": errors.verify_across,
     "global": errors.global_defaults,

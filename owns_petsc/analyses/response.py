@@ -4,12 +4,12 @@ import numpy as np
 
 from ..parallel.failure import together
 from ..parallel.stack import MPI
-from ..problem.analyses import Eigenmode, KnownEigenmodes, Response
+from ..problem.analyses import Eigenmode, KnownEigenmodes, Response, is_forced
 from ..solvers.base import Solution, Source, Task
 from ..solvers.families import family_of
 from ..solvers.resolution import dominant_wavenumber
 from ..waves.eigenmodes import Modes
-from ..waves.inlet import PHASE_SPEEDS, inlet_wave
+from ..waves.inlet import PHASE_SPEEDS, Inlet, inlet_wave
 from ..waves.schedule import begin_survey
 from .local import local_problem
 
@@ -18,7 +18,7 @@ def respond(task: Task, analysis: Response) -> Solution:
     """Collective on the task's group."""
     comm, sign = task.group.comm, -1 if analysis.direction == "upstream" else 1
     x = task.case.domain.x[::sign][:1]
-    inlet, alpha = None, None
+    inlet, alpha, doubts = None, None, tuple[str, ...]()
     with together(comm):
         wavenumber = dominant_wavenumber(task.case, task.omega)
         if analysis.inlet is not None and not isinstance(analysis.inlet, Eigenmode):
@@ -28,29 +28,31 @@ def respond(task: Task, analysis: Response) -> Solution:
             if task.helpers and task.helpers.size > len(PHASE_SPEEDS):
                 with together(comm):
                     begin_survey(task.helpers.bench.operator, task.group, task.helpers)
-            (alpha,), inlet = _eigenmode(task, analysis.inlet, x[0], sign)
+            ((alpha,), inlet), kind, doubts = _eigenmode(task, analysis.inlet, x[0], sign)
         if abs(alpha) > 1.3 * wavenumber:  # such as a slow wave in a boundary layer
             wavenumber = abs(alpha)
-        task.progress.note(f"inlet wave: alpha = {alpha:.5g}")
+        task.progress.note(f"inlet wave: alpha = {alpha:.5g}, {kind}")
     source = Source(wavenumber, analysis.forcings, inlet, analysis.direction, alpha or 0)
     solution = family_of(task.case.method).respond(task, source)
     solution.columns = source.columns
-    solution.settings["direction"] = analysis.direction
+    solution.settings |= {"direction": analysis.direction, "forced": is_forced(analysis)}
     if alpha is not None:
-        solution.diagnostics["inlet_alpha"] = alpha
+        solution.diagnostics |= {"inlet_alpha": alpha, "inlet_wave": kind}
+        solution.warnings[:0] = doubts
     return solution
 
 
-def _eigenmode(task: Task, inlet: Eigenmode, x: float, sign: int) -> Modes:
+def _eigenmode(task: Task, inlet: Eigenmode, x: float, sign: int) -> Inlet:
     """The inlet's wave on the whole section. For a line, one rank is quicker than many."""
     flat, group = len(task.case.domain.directions) == 1, task.group
     comm, solver = (MPI.COMM_SELF, "banded") if flat else (group.team, "mumps")
-    modes, guess = None, inlet.guess
+    found, guess = None, inlet.guess
     if isinstance(inlet, KnownEigenmodes):
         guess = inlet.guesses[task.case.pairs.index((task.omega, task.wavenumber))]
     with together(group.comm):
         if group.comm.rank < comm.size:
             with local_problem(task, x, comm, solver) as problem:
-                alpha, shapes = inlet_wave(*problem, guess, sign, task.helpers)
-            modes = Modes(alpha, np.concatenate(comm.allgather(shapes)))
-    return group.comm.bcast(modes)
+                found = inlet_wave(*problem, guess, sign, task.helpers)
+            alpha, shapes = found.modes
+            found = found._replace(modes=Modes(alpha, np.concatenate(comm.allgather(shapes))))
+    return group.comm.bcast(found)

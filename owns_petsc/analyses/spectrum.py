@@ -7,8 +7,11 @@ from ..parallel.failure import together
 from ..problem.analyses import Spectrum
 from ..solvers.base import Solution, Task
 from ..waves.briggs import WaveFollower
-from ..waves.eigenmodes import nearest_modes, normalised
+from ..waves.eigenmodes import Modes, nearest_modes, normalised
+from ..waves.second_grid import changes
 from .local import local_problem
+
+MOST_CHANGE = 0.01  # of a resolved eigenvalue, on another grid
 
 
 def spectrum(task: Task, analysis: Spectrum) -> Solution:
@@ -37,4 +40,12 @@ def _solve(task: Task, analysis: Spectrum, solution: Solution) -> None:
         follower = WaveFollower(*problem)
         downstream = [follower.travels_downstream(value, thorough=True) for value in alpha]
         solution.pieces.append(operator.section.piece(0, normalised(operator, solver, shapes)))
+    with task.timer("solves"):
+        moves = changes(operator.section, analysis.x, Modes(alpha, shapes), task.group.team)
+    solution.diagnostics |= {"resolved": moves < MOST_CHANGE, "alpha_change": moves}
+    if moves[0] >= MOST_CHANGE:
+        solution.warnings.append(
+            f"the grid does not resolve the nearest eigenvalue, {alpha[0]:.5g}: on another grid it "
+            f"moves by over {MOST_CHANGE:.0%}. Add points, or take one of those in `resolved`"
+        )
     solution.arrays |= {"alpha": alpha, "downstream": np.array(downstream)}

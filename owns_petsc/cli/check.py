@@ -31,7 +31,7 @@ def execute(options: argparse.Namespace) -> None:
     from ..jobs.plan import costliest_section, refuse_if_too_large
     from ..jobs.run import field_sums_of_pairs
     from ..parallel.failure import all_or_abort, on_first, together
-    from ..parallel.memory import GB, memory_of_this_node
+    from ..parallel.memory import GB
     from ..parallel.stack import MPI
     from ..solvers.global_lns.solver import analyse_global
 
@@ -44,10 +44,7 @@ def execute(options: argparse.Namespace) -> None:
         field_sums_of_pairs(case, comm)
 
         def report() -> None:
-            memory = (
-                chosen.memory * GB if chosen.memory else memory_of_this_node() / min(ranks, cores())
-            )
-            found = forecast(case, ranks, memory, chosen)
+            found = forecast(case, ranks, chosen)
             print(describe_case(options, case))
             _report(case, found)
             if options.plot:
@@ -68,11 +65,13 @@ def execute(options: argparse.Namespace) -> None:
 
 
 def _report(case: Case, outlook: "Forecast") -> None:
+    from ..jobs.progress import duration
+    from ..jobs.review import flow_line
     from ..parallel.memory import GB
-    from .progress import duration
 
     plan, found, seconds, warnings = outlook
     lines = {
+        "flow": flow_line(case).removeprefix("flow: "),
         "along x": f"{found.stations_a_wavelength:.1f} stations a wavelength",
         "across": f"{found.points_a_wavelength:.1f} points a wavelength of sound",
         "shear layer": f"{found.points_a_layer:.1f} points thick at x = {found.thinnest_at:.4g}",

@@ -3,6 +3,8 @@
 import argparse
 from pathlib import Path
 
+import numpy as np
+
 from ..post.comparison import matching
 from ..post.differences import differences
 from ..results.result import load
@@ -25,5 +27,7 @@ def execute(options: argparse.Namespace) -> None:
         print(f"{result.omega:10.5g}{result.wavenumber:12.4g}{numbers}")
     if "error PSD" in rows[0]:
         print("error PSD: its peak, for the pressure, over the peak of the reference's PSD")
+    if any(not all(map(np.array_equal, mine.axes, theirs.axes)) for mine, theirs in pairs):
+        print("the grids differ; they were compared on the coarser one, where they overlap")
     if alone := len(results) + len(references) - 2 * len(pairs):
         print(f"{alone} more results are in only one of the runs")

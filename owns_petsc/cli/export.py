@@ -3,8 +3,9 @@
 import argparse
 from pathlib import Path
 
-from ..post.exporting import FORMATS, export_all
-from .results import add_result_options, chosen_results
+from ..post.exporting import FORMATS
+from ..post.notebook import export
+from .results import add_result_options
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -24,8 +25,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> None:
-    results, formats = chosen_results(options), options.format.lower().split(",")
-    beside = options.directory if options.directory.is_dir() else Path()
-    choice = options.variable, options.measure, options.column, options.revolve
-    for path in export_all(results, options.output or beside / "export", formats, *choice):
-        print(path)
+    names = "variable", "measure", "column", "revolve", "far_field"
+    choices = {name: getattr(options, name) for name in names}
+    print(*export(options.directory, options.output, options.format, **choices), sep="\n")

@@ -5,10 +5,12 @@ import gc
 import re
 import sys
 import time
-from collections.abc import Sequence
-from typing import NoReturn
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, NoReturn
 
-from ..core.errors import InputError, describe, exit_status, suggest
+from ..core.errors import AccuracyWarning, InputError, describe, exit_status, suggest
 from ..parallel.environment import launcher_rank, launcher_size
 from ..version import __version__
 from . import check, compare, doctor, export, inspect, new, plot, run, scale
@@ -41,7 +43,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if petsc and "petsc" not in options:
             raise InputError(f"{words[0]} takes no PETSc options, but was given {petsc[0]}")
         options.petsc = petsc
-        return options.execute(options) or 0
+        with _plain_warnings():
+            return options.execute(options) or 0
     except (Exception, KeyboardInterrupt) as error:
         # An error that gets here is met by every rank; any other has ended the job already.
         if _rank() == 0:
@@ -49,6 +52,24 @@ def main(arguments: Sequence[str] | None = None) -> int:
         elif "mpi4py.MPI" not in sys.modules or sys.modules["mpi4py.MPI"].COMM_WORLD.size == 1:
             time.sleep(3)  # the launcher ends the job at the first exit, perhaps before the message
         return exit_status(error)
+
+
+@contextmanager
+def _plain_warnings() -> Iterator[None]:
+    """Print each of our own warnings once, as a line of the log."""
+    usual, said = warnings.showwarning, set()
+
+    def show(message: Warning | str, category: type[Warning], *more: Any) -> None:
+        if not issubclass(category, AccuracyWarning):
+            usual(message, category, *more)
+        elif str(message) not in said:
+            said.add(str(message))
+            print(f"warning: {message}")
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", AccuracyWarning)
+        warnings.showwarning = show  # type: ignore[assignment]
+        yield
 
 
 def program() -> NoReturn:

@@ -1,10 +1,12 @@
-"""Draw the results of a run as PNG files."""
+"""Draw the results of a run: fields, growth curves, gains, N-factors and far-field sound."""
 
 import argparse
 from pathlib import Path
 
+from ..post.choices import PICTURE_FORMATS, Choices
 from ..results.result import load
-from .results import add_result_options, chosen_results
+from .results import add_result_options
+from .summary import transition_lines
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -12,15 +14,29 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--column", type=int, default=0, metavar="K", help="which forcing or mode, from 0")
     add("--reference", type=Path, metavar="DIR", help="draw the error PSD against this run too")
+    add("--n-factor", type=float, default=9, metavar="N", help="that marks transition (default: 9)")
+    add("--format", default="png", metavar="NAME", help=", ".join(PICTURE_FORMATS))
+    add("--animate", action="store_true", help="also write one period of each field as a GIF")
     add("--output", type=Path, metavar="DIR", help="where the pictures go (default: DIR)")
 
 
 def execute(options: argparse.Namespace) -> None:
     from ..post.plotting import draw_all
 
-    results = chosen_results(options)
+    measured = options.variable, options.measure
+    choices = Choices(
+        *measured,
+        options.column,
+        options.format,
+        options.far_field,
+        options.n_factor,
+        options.animate,
+    )
+    results = load(options.directory, partial=True)
+    choices.check(results)
     folder = options.output or (options.directory if options.directory.is_dir() else Path())
     references = load(options.reference, partial=True) if options.reference else []
-    choice = options.variable, options.measure, options.column
-    for path in draw_all(results, folder, *choice, references):
+    for path in draw_all(results, folder, choices, references):
         print(path)
+    for line in transition_lines(results, *measured, choices.n):
+        print(line)

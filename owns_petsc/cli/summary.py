@@ -1,8 +1,11 @@
 """What `run` prints at its end."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from math import isnan
 from typing import TYPE_CHECKING
 
+from ..post.transition import envelope, is_transition_study, reached
+from ..post.units import frequency_label, plate_of
 from ..problem.analyses import Resolvent, Spectrum
 from ..problem.case import Case
 from ..problem.methods import PSE, OneWay
@@ -20,6 +23,8 @@ def solved_lines(headers: "Iterable[Header]", warned: Iterable[str]) -> Iterator
         facts = [f"{records['timings']['total']:.1f} s"]
         if "alpha" in header.arrays:
             facts.append(f"nearest alpha {header.arrays['alpha'][0]:.6g}")
+            marks = records["diagnostics"]["resolved"]
+            facts.append(f"{sum(marks)} of {len(marks)} resolved by the grid")
         if "gains" in header.arrays:
             gains, residuals = header.arrays["gains"], header.arrays["residuals"]
             facts += [
@@ -36,6 +41,21 @@ def solved_lines(headers: "Iterable[Header]", warned: Iterable[str]) -> Iterator
             if warning not in said:
                 yield f"  warning: {warning}"
             said.add(warning)
+
+
+def transition_lines(
+    results: Sequence[Result], variable: str, measure: str, n: float
+) -> Iterator[str]:
+    """Where the envelope of a study of transition reaches `n`."""
+    if not is_transition_study(results):
+        return
+    found, plate = envelope(results, variable, measure), plate_of(results[0])
+    if isnan(x := reached(found, n)):
+        yield f"N = {n:g} is not reached; the envelope of {variable} rises to {max(found.N):.3g}"
+        return
+    where = f" (R = {plate.R(x):.4g}, Re_x = {plate.R(x) ** 2:.3g})" if plate else ""
+    wave = next(r for r in results if r.omega == found.omega[found.x >= x][0])
+    yield f"N = {n:g} is reached at x = {x:.5g}{where}, by {variable} at {frequency_label(wave)}"
 
 
 def coverage_line(case: Case) -> str:

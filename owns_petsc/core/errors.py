@@ -1,9 +1,12 @@
 """The ways a run ends early, and the checks that settings share."""
 
 import numbers
+import sys
 import traceback
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
+from itertools import takewhile
 
 import numpy as np
 
@@ -34,6 +37,20 @@ class LostAccuracy(SolverError):
 
 class Stopped(RuntimeError):
     """A signal or the walltime ended the run; the same run again goes on. The status is 75."""
+
+
+class AccuracyWarning(UserWarning):
+    """A result may be wrong, or may not be the one that was meant. The message gives a remedy."""
+
+
+def warn(message: str) -> None:
+    """Issue an `AccuracyWarning`, at the line of the first caller outside this package."""
+    package = __name__.partition(".")[0]
+    names = (
+        frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_stack(sys._getframe())
+    )
+    inside = sum(1 for _ in takewhile(lambda name: name.partition(".")[0] == package, names))
+    warnings.warn(message, AccuracyWarning, stacklevel=inside + 1)
 
 
 EXPECTED = (InputError, SolverError, Stopped)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.errors import InputError, check_above, check_type
+from ..core.scales import Scales
 from ..problem.flow import Gas, MeanFlow
 from ..problem.viscosity import PowerLaw
 
@@ -37,6 +38,11 @@ class FlatPlate:
     def mean(self) -> MeanFlow:
         """For a `Planar` or a `Cartesian` domain whose wall is y = 0."""
         return MeanFlow(u=self.u, v=self.v, density=self.density)
+
+    @property
+    def scales(self) -> Scales:
+        """For the case, so that logs and pictures give F and R."""
+        return Scales(self.mach)
 
     def u(self, x: ArrayLike, y: ArrayLike, z: ArrayLike = 0) -> np.ndarray:
         return self.mach * self._read(0, x, y)

@@ -3,14 +3,16 @@
 import time
 from collections.abc import Callable
 from math import ceil
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ..operators.section import Section
 from ..operators.station import Operator
+from ..parallel.environment import own_cores
 from ..parallel.failure import released
+from ..parallel.memory import GB, memory_of_this_node
 from ..parallel.stack import MPI
 from ..problem.case import Case
 from ..solvers.base import Source
@@ -18,7 +20,7 @@ from ..solvers.costs import shifted_cost
 from ..solvers.planning import Plan
 from ..waves.bench import spectrum_solver
 from .plan import Options, costliest_section, make_plan, work_of_pairs
-from .review import Review, mean_warnings, review
+from .review import Review, flow_line, mean_warnings, review
 
 START = 5e10  # of Python and MPI, and the picture, as the time of so many operations
 LARGEST_TRIAL = 15_000  # unknowns; of a larger section, a share is assembled and none is factored
@@ -30,9 +32,22 @@ class Forecast(NamedTuple):
     seconds: float  # a model, scaled by a quick timing of this machine
     warnings: list[str]
 
+    def record(self, case: Case) -> dict[str, Any]:
+        """All of it in plain numbers and words."""
+        return self.review._asdict() | {
+            "flow": flow_line(case).removeprefix("flow: "),
+            "layout": str(self.plan.layout),
+            "memory": self.plan.needed / GB,
+            "memory_allowed": self.plan.allowed / GB,
+            "seconds": self.seconds,
+            "warnings": self.warnings,
+        }
 
-def forecast(case: Case, ranks: int, memory: float, options: Options) -> Forecast:
-    """For this many `ranks`, with `memory` bytes each. One rank can make it alone."""
+
+def forecast(case: Case, ranks: int, options: Options) -> Forecast:
+    """For this many `ranks` on nodes like this one. One rank can make it alone."""
+    share = memory_of_this_node() / min(ranks, len(own_cores()))
+    memory = options.memory * GB if options.memory else share
     loads = list(work_of_pairs(case, range(len(case.pairs))).values())
     plan = make_plan(case, ranks, len(loads), memory, options, loads)
     found = review(case, max(abs(omega) for omega, _ in case.pairs))

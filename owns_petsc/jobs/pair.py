@@ -101,7 +101,9 @@ def _header(task: Task, solution: Solution, store: Store) -> Header:
             "gamma": case.gas.gamma,
             "reynolds": case.gas.reynolds,
             "prandtl": case.gas.prandtl,
-        },
+            "ends": [type(end).__name__ for way in case.domain.directions for end in way[2:]],
+        }
+        | ({"scales": dataclasses.astuple(case.scales)} if case.scales else {}),
         "parameters": dict(origin.parameters),
         "settings": {"method": case.method.name} | chosen | solution.settings,
         "diagnostics": solution.diagnostics | {"warnings": solution.warnings},

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.errors import InputError
+from ..core.scales import PlateScales, Scales, is_plate
 from ..problem.analyses import is_forced
-from ..problem.boundaries import Wall
+from ..problem.boundaries import FarField, Wall
 from ..problem.case import Case
 from ..problem.mean import mean_on_grid
 from ..problem.methods import TwoWay
@@ -18,6 +19,7 @@ FEWEST_A_WAVELENGTH, FEWEST_A_LAYER = 6, 3
 DIMENSIONAL = 20  # times the ambient value
 REVERSE, STEEP = 0.02, 0.3
 SLIP = 0.02  # of the peak velocity, that interpolated data may have at a wall
+CUT = 0.1  # of the peak shear, that may be left at an open end
 
 
 class Review(NamedTuple):
@@ -108,7 +110,55 @@ def mean_warnings(case: Case) -> list[str]:
             f"the mean varies fast in x: at x = {steepest[1]:.4g}, du/dx is {steepest[0]:.2f} "
             "times the shear; a march drops the reflections from that, so use TwoWay or Global"
         )
-    return list(dict.fromkeys(found + _sonic_warnings(case)))
+    return list(dict.fromkeys(found + _edge_warnings(case) + _sonic_warnings(case)))
+
+
+def _edge_warnings(case: Case) -> list[str]:
+    """Whether an open end cuts the shear layer. Data have such a check of their own."""
+    if isinstance(case.mean.u, DataField):
+        return []
+    x = np.unique(np.percentile(case.domain.x, np.linspace(0, 100, 9), method="nearest"))
+    (u,), found = mean_on_grid(case, x, "u"), []
+    for axis, end in case.domain.edges(FarField):
+        name, points, *_ = case.domain.directions[axis]
+        slopes = np.abs(np.gradient(u, points, axis=axis + 1))
+        at_edge, most = (
+            v.reshape(len(x), -1).max(axis=1) for v in (slopes.take(end, axis + 1), slopes)
+        )
+        shares = at_edge / np.maximum(most, 0.01 * np.abs(u).max() / np.ptp(points) + 1e-300)
+        if shares.max() > CUT:
+            found.append(
+                f"the grid ends inside the shear layer: at x = {x[shares.argmax()]:.4g}, the shear "
+                f"at {name} = {points[end]:.4g} is still {shares.max():.0%} of its peak, and the "
+                "mean is taken as uniform beyond; make the grid wider"
+            )
+    return found
+
+
+def flow_line(case: Case) -> str:
+    """The flow's own numbers, in which a slip of units shows at once."""
+    x, across = case.domain.x, case.domain.directions[0]
+    u, density, pressure = (f[0] for f in mean_on_grid(case, x[:1], "u", "density", "pressure"))
+    omega = np.unique([omega for omega, _ in case.pairs])[[0, -1]]
+    if not (case.scales or u.any()):
+        return f"flow: at rest at the inlet; omega {_span(omega)}"
+    scales = case.scales or Scales(float(np.abs(u).max()))
+    mach = (np.abs(u) / np.sqrt(case.gas.gamma * pressure / density)).max()
+    reynolds = case.gas.reynolds * scales.velocity * scales.length
+    facts = [f"Mach {mach:.3g}", f"Re {reynolds:.5g}" if np.isfinite(reynolds) else "inviscid"]
+    facts.append(f"St {_span(scales.strouhal(omega))}")
+    profile = u.reshape(len(u), -1).mean(axis=1)
+    if isinstance(across.lower, Wall) and is_plate(x, across.points, profile, reynolds):
+        plate = PlateScales(scales.velocity, case.gas.reynolds)
+        facts += [f"F {_span(plate.F(omega))}", f"R {_span(plate.R(x[[0, -1]]))}"]
+    source = "the case's scales" if case.scales else "the inlet's peak speed"
+    return (
+        f"flow: {', '.join(facts)} (on {source}: U = {scales.velocity:.4g}, L = {scales.length:g})"
+    )
+
+
+def _span(ends: np.ndarray) -> str:
+    return " to ".join(dict.fromkeys(f"{value:.4g}" for value in ends))
 
 
 def _sonic_warnings(case: Case) -> list[str]:

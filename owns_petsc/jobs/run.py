@@ -34,7 +34,7 @@ from .plan import (
     variables_needed,
     work_of_pairs,
 )
-from .review import mean_warnings
+from .review import flow_line, mean_warnings
 
 
 def solve_pairs(case: Case, comm: MPI.Comm, store: Store, options: Options) -> dict[int, Header]:
@@ -70,6 +70,7 @@ def _solve_waiting(
     plan = on_first(comm, lambda: _plan(case, comm.size, costs, memory, options))
     layout, job = plan.layout, Job(store, plan, comm.bcast(began), doubts)
     shares = on_first(comm, lambda: shares_of_work(costs, layout))
+    progress.note(on_first(comm, lambda: flow_line(case)))
     progress.note(str(layout))
     slow = on_first(comm, kernel_warnings)
     for warning in (

@@ -11,6 +11,7 @@ from .messages import unlimited
 from .timing import Timer
 
 Carried = TypeVar("Carried")
+LONG_WAIT = 0.1  # seconds
 
 
 class _Failure(NamedTuple):
@@ -25,11 +26,13 @@ def run_pipeline(
     finish: Callable[[int, Carried], Carried],
     first: Carried,
     timer: Timer,
+    idle: Callable[[], None] = lambda: None,
 ) -> None:
     """Run `jobs` in order; job `n` belongs to team `n % teams`. Collective on the group.
 
     Each team prepares its next job at once, and finishes it when the job before has handed its
     result on. An expected error that a whole team raises is raised on every rank of the group.
+    A rank that has waited long calls `idle`.
     """
     line = unlimited(group.pipeline)
     message: Any = first
@@ -46,8 +49,7 @@ def run_pipeline(
         if position and line.size > 1:
             source = jobs[position - 1] % line.size
             with timer("waiting"):
-                wait(lambda source=source: line.iprobe(source=source))  # type: ignore[misc]
-                message = line.recv(source=source)
+                message = _received(line, source, idle)
         if not isinstance(message, _Failure):
             try:
                 message = failure or finish(job, message)
@@ -63,6 +65,15 @@ def run_pipeline(
     with timer("waiting"):
         wait(lambda: all(request.test()[0] for request in sending))
         share(group.comm, message.error if isinstance(message, _Failure) else None)
+
+
+def _received(line: Any, source: int, idle: Callable[[], None]) -> Any:
+    deadline = time.monotonic() + LONG_WAIT
+    wait(lambda: line.iprobe(source=source) or time.monotonic() > deadline)
+    if not line.iprobe(source=source):
+        idle()
+        wait(lambda: line.iprobe(source=source))
+    return line.recv(source=source)
 
 
 def _unfinished(sends: list[Any], patience: float) -> list[Any]:

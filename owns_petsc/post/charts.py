@@ -2,20 +2,23 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
-from matplotlib.ticker import LogFormatter
+from matplotlib.colors import LogNorm
+from matplotlib.ticker import LogFormatter, MaxNLocator
 
+from ..core.errors import warn
 from ..results.pieces import PHASES
 from ..results.result import Result
-from .growth import amplitude, growth_rate, n_factor
-from .pictures import pair_title, save
+from .figures import Picture, picture, save
+from .sound import audible_angles, decibels, directivity
+from .units import frequency, pair_title, wavenumber
 
 
-def draw_errors(results: Sequence[Result], path: Path) -> Path:
+def draw_errors(results: Sequence[Result]) -> Picture:
     """The projection's estimated error along x."""
-    figure = Figure(figsize=(8, 4), layout="constrained")
+    figure = picture(8, 4)
     axes = figure.subplots()
     for result in results:
         for way, style in ("downstream", "-"), ("upstream", "--"):
@@ -31,7 +34,7 @@ def draw_errors(results: Sequence[Result], path: Path) -> Path:
     axes.grid(alpha=0.3)
     if len(axes.lines) <= 8:
         axes.legend()
-    return save(figure, path)
+    return figure
 
 
 def draw_scaling(
@@ -40,7 +43,7 @@ def draw_scaling(
     """The speed-up against the ranks, and where the time goes. A `model` describes itself."""
     columns = dict(zip(header, np.transpose(table), strict=True))
     ranks = columns["ranks"]
-    figure = Figure(figsize=(10, 4), layout="constrained")
+    figure = picture(10, 4)
     speed, split = figure.subplots(1, 2)
     speed.loglog(ranks, ranks / ranks[0], "k:", label="ideal")
     speed.loglog(ranks, columns["speed-up"], "o-", label="model" if model else "measured")
@@ -59,9 +62,9 @@ def draw_scaling(
     return save(figure, path)
 
 
-def draw_parameters(results: Sequence[Result], path: Path) -> Path:
+def draw_parameters(results: Sequence[Result]) -> Picture:
     """The surveyed spectra of the march's first stretch, and the recursion parameters for them."""
-    figure = Figure(figsize=(8, 4.5 * len(results)), layout="constrained")
+    figure = picture(8, 4.5 * len(results))
     for result, axes in zip(
         results, figure.subplots(len(results), squeeze=False)[:, 0], strict=True
     ):
@@ -83,52 +86,67 @@ def draw_parameters(results: Sequence[Result], path: Path) -> Path:
         )
         axes.grid(alpha=0.3)
         axes.legend()
-    return save(figure, path)
+    return figure
 
 
-def draw_gains(results: Sequence[Result], path: Path) -> Path:
+def draw_gains(results: Sequence[Result]) -> Picture:
     """The gains against frequency, or against wavenumber if there is one frequency."""
-    along, fixed = "omega", "wavenumber"
+    along, fixed = frequency, wavenumber
     if len({result.omega for result in results}) == 1 < len(results):
         along, fixed = fixed, along
-    symbols = {"omega": "ω", "wavenumber": "m" if results[0].geometry == "Axisymmetric" else "β"}
-    figure = Figure(figsize=(7, 4.5), layout="constrained")
+    figure = picture(7, 4.5)
     axes = figure.subplots()
-    for colour, value in enumerate(sorted({getattr(result, fixed) for result in results})):
-        rows = sorted(
-            (getattr(r, along), *np.asarray(r.gains)) for r in results if getattr(r, fixed) == value
-        )
+    for colour, held in enumerate(sorted(set(map(fixed, results)))):
+        rows = sorted((along(r).value, *np.asarray(r.gains)) for r in results if fixed(r) == held)
         at, leading, *others = np.transpose(rows)
-        axes.semilogy(at, leading, f"C{colour % 10}o-", label=f"{symbols[fixed]} = {value:g}")
+        axes.semilogy(at, leading, f"C{colour % 10}o-", label=f"{held.name} = {held.value:.4g}")
         for gains in others:
             axes.semilogy(at, gains, f"C{colour % 10}.--", linewidth=0.8)
-    axes.set(xlabel=symbols[along], ylabel="gain", title="leading (solid) and further gains")
+    axes.set(xlabel=along(results[0]).name, ylabel="gain")
+    axes.set_title("leading (solid) and further gains" if others else "leading gain")
     axes.grid(alpha=0.3, which="both")
+    _plain_numbers(axes)
+    axes.legend()
+    return figure
+
+
+def draw_gain_map(results: Sequence[Result]) -> Picture:
+    """The leading gain over frequency and wavenumber."""
+    figure, places = picture(7, 4.5), [(frequency(r), wavenumber(r)) for r in results]
+    across, up = (np.unique([place[i].value for place in places]) for i in (0, 1))
+    gains, axes = np.full((len(up), len(across)), np.nan), figure.subplots()
+    for result, (rate, wave) in zip(results, places, strict=True):
+        gains[up == wave.value, across == rate.value] = np.asarray(result.gains)[0]
+    mesh = axes.pcolormesh(across, up, gains, shading="nearest", norm=LogNorm())
+    axes.set(xlabel=places[0][0].name, ylabel=places[0][1].name, title="leading gain")
+    axes.yaxis.set_major_locator(MaxNLocator(integer=results[0].geometry == "Axisymmetric"))
+    _plain_numbers(figure.colorbar(mesh, ax=axes, label="gain").ax)
+    return figure
+
+
+def _plain_numbers(axes: Any) -> None:
     axes.yaxis.set_major_formatter("{x:g}")
     axes.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(1.5, 0.5)))
-    axes.legend()
-    return save(figure, path)
 
 
-def draw_growth(
-    results: Sequence[Result], variable: str, measure: str, column: int, path: Path
-) -> Path:
-    """The amplitude, the growth rate and the N-factor along x."""
-    figure = Figure(figsize=(8, 7.5), layout="constrained")
-    rows = figure.subplots(3, sharex=True)
-    curves = {
-        f"{measure} |{variable}|": amplitude,
-        "growth rate": growth_rate,
-        "N-factor": n_factor,
-    }
-    for axes, (name, curve) in zip(rows, curves.items(), strict=True):
-        for result in results:
-            axes.plot(result.x, curve(result, variable, measure)[column], label=pair_title(result))
-        axes.set_ylabel(name)
-        axes.grid(alpha=0.3)
-    if any(np.any(line.get_ydata()) for line in rows[0].lines):
-        rows[0].set_yscale("log")
-    rows[-1].set_xlabel("x")
-    if len(results) <= 8:
-        rows[0].legend()
-    return save(figure, path)
+def draw_directivity(results: Sequence[Result], distance: float, column: int) -> Picture:
+    """The level of the far-field pressure against the angle."""
+    figure, loudest = picture(7, 4.5), -np.inf
+    axes = figure.subplots()
+    for result in results:
+        angles = audible_angles(result, distance)
+        found = directivity(result, distance, angles)
+        levels, gap = decibels(found.pressure[column]), np.flatnonzero(np.diff(np.sign(angles))) + 1
+        trusted = np.where(found.doubtful, np.nan, levels)
+        angles, levels, trusted = (np.insert(a, gap, np.nan) for a in (angles, levels, trusted))
+        (line,) = axes.plot(angles, trusted, label=pair_title(result))
+        axes.plot(angles, levels, ":", color=line.get_color(), linewidth=1)
+        loudest = max(loudest, np.nanmax(levels))
+        for message in found.warnings:
+            warn(f"{pair_title(result)}: {message}")
+    axes.set_ylim(max(axes.get_ylim()[0], loudest - 60), loudest + 3)
+    axes.set(xlabel="angle from the downstream axis, in degrees", ylabel="20 log₁₀ |p|, in dB")
+    axes.set_title(f"sound at a distance of {distance:g}; dotted where the domain is too short")
+    axes.grid(alpha=0.3)
+    axes.legend(fontsize="small", ncols=1 + len(results) // 9)
+    return figure

@@ -34,8 +34,7 @@ def matching(
     return pairs
 
 
-def common_stations(result: Result, reference: Result) -> tuple[np.ndarray, np.ndarray]:
-    """The indices, in each, of the stations that both have. All else must be the same."""
+def refuse_other_kind(result: Result, reference: Result) -> None:
     if result.analysis != reference.analysis or result.geometry != reference.geometry:
         kinds = (f"{r.analysis} on a {r.geometry} domain" for r in (result, reference))
         raise InputError("a {} cannot be compared with a {}".format(*kinds))
@@ -43,6 +42,11 @@ def common_stations(result: Result, reference: Result) -> tuple[np.ndarray, np.n
         raise InputError(
             f"one run has {result.columns} forcings or modes, and the other {reference.columns}"
         )
+
+
+def common_stations(result: Result, reference: Result) -> tuple[np.ndarray, np.ndarray]:
+    """The indices, in each, of the stations that both have. All else must be the same."""
+    refuse_other_kind(result, reference)
     for mine, theirs in zip(result.axes[1:], reference.axes[1:], strict=True):
         if mine.shape != theirs.shape or not np.allclose(mine, theirs, 0, 1e-9 * np.ptp(mine)):
             raise InputError("the two runs have different transverse grids; they must share one")

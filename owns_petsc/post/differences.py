@@ -4,13 +4,14 @@ import numpy as np
 
 from ..core.fields import VARIABLES
 from ..results.result import Result
-from .comparison import alignment, common_stations, relative_error
+from .common_grid import on_common_grid
+from .comparison import alignment, relative_error
 from .statistics import error_psd, psd
 
 
 def differences(result: Result, reference: Result) -> dict[str, float]:
     """The relative L2 difference of each variable; or each gain's, and the modes' alignments."""
-    common_stations(result, reference)
+    result, reference = on_common_grid(result, reference)
     if result.gains is not None and reference.gains is not None:
         figures = {"gain": np.abs(result.gains / reference.gains - 1)}
         figures |= {side: alignment(result, reference, side) for side in ("response", "forcing")}

@@ -6,8 +6,9 @@ import numpy as np
 
 from ..core.energy import energy_transform
 from ..core.fields import VARIABLES
-from ..core.interpolation import local_weights, trapezoid_weights
+from ..core.interpolation import trapezoid_weights
 from ..results.result import Result
+from .common_grid import interpolated
 from .comparison import quadrature
 
 
@@ -57,7 +58,5 @@ def _on_grid(result: Result, stations: slice, coarse: Result) -> np.ndarray:
     values = np.array([result.part(name, (slice(None), stations)) for name in VARIABLES])
     for axis, (own, wanted) in enumerate(zip(result.axes[1:], coarse.axes[1:], strict=True), 3):
         if not np.array_equal(own, wanted):
-            near, weights = local_weights(own, wanted, 6)
-            along = np.moveaxis(values, axis, -1)
-            values = np.moveaxis((along[..., near] * weights).sum(axis=-1), -1, axis)
+            values = interpolated(values, axis, own, wanted)
     return np.moveaxis(values, (0, 1), (-2, -1))

@@ -17,34 +17,35 @@ def amplitude(result: Result, variable: str = "u", measure: str = "peak") -> np.
     """
     check_choice("amplitude: measure", measure, MEASURES)
     weights, found = quadrature(result), []
-    for station in range(len(result.x)):
-        squares = np.abs(result.part(variable, (slice(None), station))) ** 2
+    batch = max(1, 2**18 // (weights.size * result.columns))
+    for first in range(0, len(result.x), batch):
+        squares = np.abs(result.part(variable, (slice(None), slice(first, first + batch)))) ** 2
         if measure == "rms":
             squares = np.tensordot(squares, weights, weights.ndim) / weights.sum()
         elif measure == "wall":
-            squares = squares[:, -1 if result.geometry == "Axisymmetric" else 0]
+            squares = squares[:, :, -1 if result.geometry == "Axisymmetric" else 0]
         else:
-            squares = _peaks(result.y, squares.swapaxes(1, -1))
-        found.append(squares.reshape(result.columns, -1).max(axis=1))
-    return np.sqrt(found).T
+            squares = _peaks(result.y, squares.swapaxes(2, -1))
+        found.append(squares.reshape(*squares.shape[:2], -1).max(axis=2))
+    return np.sqrt(np.hstack(found))
 
 
 def growth_rate(result: Result, variable: str = "u", measure: str = "peak") -> np.ndarray:
     """`d ln(amplitude) / dx`; not a number where the amplitude is zero."""
     if len(result.x) < 3:
         raise InputError(f"a growth rate needs 3 stations, and the result has {len(result.x)}")
-    return np.gradient(_logarithm(result, variable, measure), result.x, axis=1, edge_order=2)
+    return np.gradient(log_amplitude(result, variable, measure), result.x, axis=1, edge_order=2)
 
 
 def n_factor(result: Result, variable: str = "u", measure: str = "peak") -> np.ndarray:
     """`ln(amplitude / A0)`, where `A0` is the least amplitude ahead of the greatest growth."""
-    levels = _logarithm(result, variable, measure)
+    levels = log_amplitude(result, variable, measure)
     lowest = np.fmin.accumulate(levels, axis=1)
     top = np.nan_to_num(levels - lowest, nan=-1).argmax(axis=1)
     return levels - np.take_along_axis(lowest, top[:, None], 1)
 
 
-def _logarithm(result: Result, variable: str, measure: str) -> np.ndarray:
+def log_amplitude(result: Result, variable: str, measure: str) -> np.ndarray:
     sizes = amplitude(result, variable, measure)
     return np.log(np.where(sizes > 0, sizes, np.nan))
 
@@ -53,9 +54,11 @@ def _peaks(y: np.ndarray, values: np.ndarray) -> np.ndarray:
     """The largest values along the last axis, of the spline through them."""
     from scipy.interpolate import CubicSpline
 
-    best = values.argmax(axis=-1)
-    near = np.linspace(
-        y[np.maximum(best - 1, 0)], y[np.minimum(best + 1, len(y) - 1)], 101, axis=-1
-    )
-    lines = zip(values.reshape(-1, len(y)), near.reshape(-1, 101), strict=True)
-    return np.reshape([CubicSpline(y, line)(at).max() for line, at in lines], best.shape)
+    lines = values.reshape(-1, len(y))
+    pieces, best = CubicSpline(y, lines, axis=1).c, lines.argmax(axis=1)
+    peaks = lines.max(axis=1)
+    for piece in np.maximum(best - 1, 0), np.minimum(best, len(y) - 2):
+        along = np.linspace(0, np.diff(y)[piece], 51)
+        curve = np.polyval(pieces[:, piece, np.arange(len(lines))], along)
+        peaks = np.maximum(peaks, curve.max(axis=0))
+    return peaks.reshape(values.shape[:-1])

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from ..problem.case import Case
 from ..problem.mean import mean_values
 from ..readers.field import DataField
-from .pictures import save
+from .figures import save
 
 STATIONS = 5
 

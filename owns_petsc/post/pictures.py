@@ -1,210 +1,158 @@
-"""The pictures. Matplotlib is slow to import, so import this only to draw."""
+"""The pictures of fields and spectra. Import this only to draw."""
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
 
-from ..core.atomic import output_file
 from ..results.result import Result
-from .comparison import common_stations
+from .figures import Picture, draw_levels, draw_map, picture, with_bar
 from .statistics import error_psd, psd
+from .units import coordinate, pair_title
 
-PANELS = 4  # pairs on one page
 NAMES = {"p": "pressure", "volume": "specific volume"}
 
 
-def save(figure: Figure, path: Path) -> Path:
-    with output_file(path) as scratch:
-        figure.savefig(scratch, format="png", dpi=110, pil_kwargs={"compress_level": 3})
-    return path
-
-
-def pair_title(result: Result) -> str:
-    name = "m" if result.geometry == "Axisymmetric" else "β"
-    return f"ω = {result.omega:.4g}" + f", {name} = {result.wavenumber:g}" * (result.z is None)
-
-
-def transverse_name(result: Result) -> str:
-    return "r" if result.geometry == "Axisymmetric" else "y"
-
-
-def panels(count: int, result: Result) -> tuple[Figure, list[Any]]:
-    """A column of panels shaped like the domain, each with a place for its colour bar."""
-    aspect = np.clip(np.ptp(result.y) / np.ptp(result.x), 0.2, 0.8)
-    height = 7.2 * aspect + 0.9
-    figure = Figure(figsize=(9, height * count))
-    places = []
-    for row in range(count)[::-1]:
-        bottom, tall = (row + 0.55 / height) / count, (1 - 0.9 / height) / count
-        places.append(
-            [figure.add_axes((x, bottom, wide, tall)) for x, wide in ((0.07, 0.8), (0.885, 0.015))]
-        )
-    return figure, places
-
-
-def draw_map(place: Any, x: np.ndarray, y: np.ndarray, values: np.ndarray, limit: float) -> None:
-    """A signed field on the scale `[-limit, limit]`."""
-    axes, bar = place
-    mesh = axes.pcolormesh(
-        x, y, values.T, shading="gouraud", cmap="RdBu_r", vmin=-limit, vmax=limit
-    )
-    saturated = np.abs(values).max() > 1.001 * limit
-    if bar is not None:
-        axes.figure.colorbar(mesh, cax=bar, extend="both" if saturated else "neither")
-
-
-def colour_limit(values: np.ndarray) -> float:
-    """Below the peak if that is sharp, so that the sound shows beside the near field."""
-    size = np.abs(values)
-    return (
-        float(
-            min(
-                size.max(), max(2 * np.median(size), size.max() / 10, 0.6 * np.percentile(size, 90))
-            )
-        )
-        or 1.0
-    )
-
-
-def draw_fields(results: Sequence[Result], variable: str, path: Path, column: int = 0) -> Path:
-    """The real part of a variable, one panel for each result."""
+def draw_fields(results: Sequence[Result], variable: str, column: int = 0) -> Picture:
+    """The real part of a variable, one row for each result."""
     if results[0].alpha is not None:
-        return draw_spectra(results, variable, path, column)
+        return draw_spectra(results, variable, column)
     if results[0].z is not None:
-        return draw_slices(results, variable, path, column)
+        return draw_slices(results, variable, column)
     if results[0].gains is not None:
-        return draw_modes(results, variable, path, column)
-    figure, places = panels(len(results), results[0])
-    for result, place in zip(results, places, strict=True):
-        values = result.part(variable, column)
-        draw_map(place, result.x, result.y, values.real, colour_limit(values))
-        _label(place, result, field_title(result, variable))
-    return save(figure, path)
+        return draw_modes(results, variable, column)
+    figure, panels = _panels(results)
+    for result, axes in zip(results, panels, strict=True):
+        _plane(axes, result, result.part(variable, column), field_title(result, variable))
+    return figure
 
 
-def draw_modes(results: Sequence[Result], variable: str, path: Path, column: int) -> Path:
+def draw_modes(results: Sequence[Result], variable: str, column: int) -> Picture:
     """The response of a resolvent mode, beside the largest variable of its forcing."""
-    figure = Figure(figsize=(13, 2.4 * len(results)), layout="constrained")
+    figure = picture(13, 2.4 * len(results) + 0.2)
     for result, row in zip(results, figure.subplots(len(results), 2, squeeze=False), strict=True):
-        assert result.forcing is not None and result.gains is not None
-        forcings = {name: result.forcing.part(name, column) for name in result.forcing}
-        name = max(forcings, key=lambda name: np.abs(forcings[name]).max())
-        titles = (
-            f"forcing of {NAMES.get(name, name)}, mode {column + 1}",
-            f"{field_title(result, variable)}, gain {result.gains[column]:.4g}",
-        )
-        for axes, values, title in zip(
-            row, (forcings[name], result.part(variable, column)), titles, strict=True
-        ):
-            draw_map((axes, None), result.x, result.y, values.real, colour_limit(values))
-            _label((axes, None), result, title)
-    return save(figure, path)
+        assert result.gains is not None
+        name, forcing = _strongest_forcing(result, column)
+        _plane(row[0], result, forcing, f"forcing of {name}, mode {column + 1}")
+        title = f"{field_title(result, variable)}, gain {result.gains[column]:.4g}"
+        _plane(row[1], result, result.part(variable, column), title)
+    return figure
 
 
-def draw_slices(results: Sequence[Result], variable: str, path: Path, column: int) -> Path:
-    """Three planes through the largest value of each three-dimensional result."""
-    figure = Figure(figsize=(11, 5 * len(results)), layout="constrained")
-    for result, frame in zip(
-        results, figure.subfigures(len(results), squeeze=False)[:, 0], strict=True
-    ):
-        assert result.z is not None
-        read = result.part
-        i = int(
-            np.argmax([np.abs(read(variable, (column, i))).max() for i in range(len(result.x))])
-        )
-        section = read(variable, (column, i))
-        j, k = np.unravel_index(np.abs(section).argmax(), section.shape)
-        planes = {
-            "xy": (result.x, result.y, read(variable, (column, ..., k)), f"z = {result.z[k]:.3g}"),
-            "xz": (
-                result.x,
-                result.z,
-                read(variable, (column, slice(None), j)),
-                f"y = {result.y[j]:.3g}",
-            ),
-            "zy": (
-                result.z,
-                result.y,
-                section.T / section[j, k] * abs(section[j, k]) if section[j, k] else section.T,
-                f"x = {result.x[i]:.3g}, in phase with its peak",
-            ),
-        }
-        axes = frame.subplot_mosaic(
-            [["xy", "zy", "bar"], ["xz", "zy", "bar"]], width_ratios=[30, 18, 1]
-        )
-        limit = float(np.abs(section).max() / 2) or 1.0
-        for name, (across, up, values, title) in planes.items():
-            draw_map(
-                (axes[name], axes["bar"] if name == "zy" else None), across, up, values.real, limit
-            )
-            axes[name].set(xlabel=name[0], ylabel=name[1], title=title)
-        axes["zy"].set_aspect("equal")
-        frame.suptitle(field_title(result, variable))
-    return save(figure, path)
+def _strongest_forcing(result: Result, column: int) -> tuple[str, np.ndarray]:
+    assert result.forcing is not None
+    forcings = {name: result.forcing.part(name, column) for name in result.forcing}
+    name = max(forcings, key=lambda name: np.abs(forcings[name]).max())
+    return NAMES.get(name, name), forcings[name]
+
+
+def draw_slices(results: Sequence[Result], variable: str, column: int) -> Picture:
+    """Three planes through the largest value of each result, and of its forcing if it has one."""
+    rows = 1 + (results[0].forcing is not None)
+    figure = picture(11, 4.6 * rows * len(results))
+    frames = iter(figure.subfigures(rows * len(results), squeeze=False)[:, 0])
+    for result in results:
+        if result.forcing is not None:
+            name, forcing = _strongest_forcing(result, column)
+            _slices(next(frames), result, forcing, f"forcing of {name}, mode {column + 1}")
+        _slices(next(frames), result, result.part(variable, column), field_title(result, variable))
+    return figure
+
+
+def _slices(frame: Any, result: Result, values: np.ndarray, title: str) -> None:
+    x, y, z = (coordinate(result, axis) for axis in "xyz")
+    i, j, k = np.unravel_index(np.abs(values).argmax(), values.shape)
+    peak = complex(values[i, j, k]) or 1
+    planes = {
+        "xy": (x, y, values[..., k], f"{z.name} = {z.value[k]:.3g}"),
+        "xz": (x, z, values[:, j], f"{y.name} = {y.value[j]:.3g}"),
+        "zy": (z, y, values[i].T * abs(peak) / peak, f"{x.name} = {x.value[i]:.3g}, peak in phase"),
+    }
+    axes = frame.subplot_mosaic(
+        [["xy", "zy", "bar"], ["xz", "zy", "bar"]], width_ratios=[30, 18, 1]
+    )
+    for name, (across, up, plane, where) in planes.items():
+        place = axes[name], axes["bar"] if name == "zy" else None
+        draw_map(place, across.value, up.value, plane, 1.02 * abs(peak))
+        axes[name].set(xlabel=across.name, ylabel=up.name, title=where)
+    axes["zy"].set_aspect("equal")
+    frame.suptitle(title)
 
 
 def field_title(result: Result, variable: str) -> str:
     return f"{NAMES.get(variable, variable)}, {pair_title(result)} ({result.settings['method']})"
 
 
-def draw_spectra(results: Sequence[Result], variable: str, path: Path, column: int) -> Path:
+def draw_spectra(results: Sequence[Result], variable: str, column: int) -> Picture:
     """The eigenvalues of each result, beside the shape of one wave."""
-    figure = Figure(figsize=(9, 3.4 * len(results)), layout="constrained")
+    figure = picture(9, 3.4 * len(results))
     for result, (plane, shape) in zip(
         results, figure.subplots(len(results), 2, squeeze=False), strict=True
     ):
         assert result.alpha is not None and result.downstream is not None
+        sure = np.ones(result.columns, bool) if result.resolved is None else result.resolved
         for which, style, name in (
-            (result.downstream, "C0o", "downstream"),
-            (~result.downstream, "C3s", "upstream"),
+            (sure & result.downstream, "C0o", "downstream"),
+            (sure & ~result.downstream, "C3s", "upstream"),
+            (~sure, "C7x", "not resolved"),
         ):
-            plane.plot(result.alpha[which].real, result.alpha[which].imag, style, label=name, ms=5)
+            if which.any():
+                plane.plot(result.alpha[which].real, result.alpha[which].imag, style, label=name)
         plane.set(xlabel="Re α", ylabel="Im α", title=f"x = {result.x[0]:g}, {pair_title(result)}")
         plane.legend()
         plane.grid(alpha=0.3)
-        values = result.part(variable, (column, 0))
+        values, y = result.part(variable, (column, 0)), coordinate(result, "y")
         if result.z is None:
-            shape.plot(result.y, np.abs(values))
-            shape.set(xlabel=transverse_name(result), ylabel=f"|{variable}|")
+            shape.plot(y.value, np.abs(values))
+            shape.set(xlabel=y.name, ylabel=f"|{variable}|")
         else:
-            draw_map((shape, None), result.z, result.y, values.real.T, np.abs(values).max() or 1)
-            shape.set(xlabel="z", ylabel="y")
+            z = coordinate(result, "z")
+            draw_map(with_bar(shape), z.value, y.value, values.T)
+            shape.set(xlabel=z.name, ylabel=y.name)
         shape.set_title(f"α = {result.alpha[column]:.5g}")
-    return save(figure, path)
+    return figure
 
 
-def draw_levels(place: Any, x: np.ndarray, y: np.ndarray, power: np.ndarray, peak: float) -> None:
-    """A squared amplitude in decibels below `peak`; the largest along z, if there is a z."""
-    axes, bar = place
-    power = power.reshape(len(x), len(y), -1).max(axis=-1) / (peak or 1)
-    levels = 10 * np.log10(power.T + 1e-30)
-    mesh = axes.pcolormesh(x, y, levels, shading="gouraud", cmap="magma", vmin=-50, vmax=0)
-    if bar is not None:
-        axes.figure.colorbar(mesh, cax=bar, label="dB")
-
-
-def draw_psd(results: Sequence[Result], variable: str, path: Path) -> Path:
-    figure, places = panels(len(results), results[0])
-    for result, place in zip(results, places, strict=True):
+def draw_psd(results: Sequence[Result], variable: str) -> Picture:
+    figure, panels = _panels(results)
+    for result, axes in zip(results, panels, strict=True):
         power = psd(result, variable)
-        draw_levels(place, result.x, result.y, power, power.max())
-        _label(place, result, f"PSD of {field_title(result, variable)}, peak {power.max():.3g}")
-    return save(figure, path)
+        title = f"PSD of {field_title(result, variable)}, peak {power.max():.3g}"
+        draw_levels(with_bar(axes), *_labelled(axes, result, title), power, power.max())
+    return figure
 
 
-def draw_error_psd(pairs: Sequence[tuple[Result, Result]], variable: str, path: Path) -> Path:
-    figure, places = panels(len(pairs), pairs[0][0])
-    for (result, reference), place in zip(pairs, places, strict=True):
-        x, peak = result.x[common_stations(result, reference)[0]], psd(reference, variable).max()
-        draw_levels(place, x, result.y, error_psd(result, reference, variable), peak)
+def draw_error_psd(pairs: Sequence[tuple[Result, Result]], variable: str) -> Picture:
+    """The two of each pair share a grid."""
+    figure, panels = _panels([result for result, _ in pairs])
+    for (result, reference), axes in zip(pairs, panels, strict=True):
         title = f"error PSD of {field_title(result, variable)}"
-        _label(place, result, f"{title}, over the peak PSD of {reference.settings['method']}")
-    return save(figure, path)
+        points = _labelled(
+            axes, result, f"{title}, over the peak of {reference.settings['method']}"
+        )
+        peak = psd(reference, variable).max()
+        draw_levels(with_bar(axes), *points, error_psd(result, reference, variable), peak)
+    return figure
 
 
-def _label(place: Any, result: Result, title: str) -> None:
-    place[0].set(xlabel="x", ylabel=transverse_name(result))
-    place[0].set_title(title, fontsize=11, y=1)
+def _panels(results: Sequence[Result]) -> tuple[Picture, Any]:
+    """A column of panels shaped like the domain. Fixed margins spare a run a second drawing."""
+    aspect = np.clip(np.ptp(results[0].y) / np.ptp(results[0].x), 0.2, 0.8)
+    tall = 7.1 * aspect
+    height = (tall + 0.95) * len(results) + 0.25
+    figure = Picture(figsize=(9, height))
+    margins = {"left": 0.08, "right": 0.87, "bottom": 0.55 / height, "top": 1 - 0.65 / height}
+    grid = margins | {"hspace": 0.95 / tall}
+    return figure, figure.subplots(len(results), squeeze=False, gridspec_kw=grid)[:, 0]
+
+
+def _plane(axes: Any, result: Result, values: np.ndarray, title: str) -> None:
+    draw_map(with_bar(axes), *_labelled(axes, result, title), values)
+
+
+def _labelled(axes: Any, result: Result, title: str) -> tuple[np.ndarray, np.ndarray]:
+    """Name the axes, and return the points along them."""
+    x, y = coordinate(result, "x"), coordinate(result, "y")
+    axes.set(xlabel=x.name, ylabel=y.name)
+    axes.set_title(title, fontsize=11, y=1)
+    return x.value, y.value

@@ -1,45 +1,108 @@
 """Which pictures some results get. Matplotlib is slow to import, so import this only to draw."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
+import numpy as np
+
+from ..core.errors import InputError
 from ..results.result import Result
-from .charts import draw_errors, draw_gains, draw_growth, draw_parameters
+from .charts import draw_directivity, draw_errors, draw_gain_map, draw_gains, draw_parameters
+from .choices import Choices
+from .common_grid import on_common_grid
 from .comparison import matching
-from .pictures import PANELS, draw_error_psd, draw_fields, draw_psd
+from .figures import Picture, save, save_animation
+from .pictures import draw_error_psd, draw_fields, draw_psd
+from .tables import write_directivity, write_transition
+from .transition import envelope, have_envelope, is_transition_study
+from .transition_charts import draw_envelope, draw_growth, draw_stability
+
+PANELS = 4  # pairs on one page
+Named = Iterator[tuple[str, Picture]]
 
 
 def draw_overview(results: Sequence[Result], folder: Path) -> Iterator[Path]:
     """Those that a run leaves. Each file is yielded as it is written."""
-    yield draw_fields(results[:PANELS], "p", folder / "pressure.png")
+    yield save(_sampled(results, lambda some: draw_fields(some, "p")), folder / "pressure.png")
+    choices = Choices(variable="u")
+    for name, figure in _gains(results):
+        yield save(figure, folder / f"{name}.png")
+    if is_transition_study(results):
+        for name, figure in _transition(results, choices):
+            yield save(figure, folder / f"{name}.png")
+        yield from write_transition(results, "u", "peak", folder)
+
+
+def _sampled(results: Sequence[Result], draw: Callable[[list[Result]], Picture]) -> Picture:
+    """The picture of a few results from the first to the last, which says so."""
+    chosen = np.unique(np.round(np.linspace(0, len(results) - 1, PANELS)).astype(int))
+    figure = draw([results[i] for i in chosen])
+    if len(chosen) < len(results):
+        figure.suptitle(f"{len(chosen)} of {len(results)} pairs", fontsize=11)
+    return figure
+
+
+def pictures(
+    results: Sequence[Result], choices: Choices, references: Sequence[Result] = ()
+) -> Named:
+    """Every picture that suits them, by name; with `references`, the error PSD too."""
+    variable, column = choices.variable, choices.column
+    name = "pressure" if variable == "p" else variable
+    stem = f"{name}_column{column}" if column else name
+    pairs = matching(results, references) if references else []
+    pairs = [on_common_grid(*pair) for pair in pairs]
+    if choices.far_field is not None:
+        yield "directivity", draw_directivity(results, choices.far_field, column)
+    for page, first in enumerate(range(0, len(results), PANELS)):
+        some, end = results[first : first + PANELS], f"_{page + 1}" if page else ""
+        yield f"{stem}{end}", draw_fields(some, variable, column)
+        if results[0].analysis == "Response" and results[0].columns > 1:
+            yield f"{name}_psd{end}", draw_psd(some, variable)
+        if pairs[first:]:
+            yield f"{name}_error_psd{end}", draw_error_psd(pairs[first : first + PANELS], variable)
+    if len(results[0].x) > 2:
+        yield f"{stem}_growth", draw_growth(results, variable, choices.measure, column)
+    yield from _gains(results)
+    if have_envelope(results):
+        yield from _transition(results, choices)
+    if "projection_x" in results[0].diagnostics:
+        yield "projection_error", draw_errors(results)
+    if "beta_plus" in results[0].diagnostics:
+        yield "recursion_parameters", _sampled(results, draw_parameters)
+
+
+def _gains(results: Sequence[Result]) -> Named:
     if results[0].gains is not None:
-        yield draw_gains(results, folder / "gains.png")
+        yield "gains", draw_gains(results)
+        if all(len({getattr(r, key) for r in results}) > 1 for key in ("omega", "wavenumber")):
+            yield "gain_map", draw_gain_map(results)
+
+
+def _transition(results: Sequence[Result], choices: Choices) -> Named:
+    measured = choices.variable, choices.measure
+    yield "envelope", draw_envelope(results, envelope(results, *measured), *measured, choices.n)
+    if len({result.wavenumber for result in results}) < len(results):
+        yield "stability", draw_stability(results, *measured)
 
 
 def draw_all(
     results: Sequence[Result],
     folder: Path,
-    variable: str = "p",
-    measure: str = "peak",
-    column: int = 0,
+    choices: Choices,
     references: Sequence[Result] = (),
+    kept: list[Picture] | None = None,
 ) -> Iterator[Path]:
-    """Every picture that suits them; with `references`, the error PSD too."""
-    name = "pressure" if variable == "p" else variable
-    stem = f"{name}_column{column}" if column else name
-    for page, first in enumerate(range(0, len(results), PANELS)):
-        some, end = results[first : first + PANELS], f"{f'_{page + 1}' if page else ''}.png"
-        yield draw_fields(some, variable, folder / f"{stem}{end}", column)
-        if results[0].analysis == "Response" and results[0].columns > 1:
-            yield draw_psd(some, variable, folder / f"{name}_psd{end}")
-        if references:
-            pairs = matching(some, references)
-            yield draw_error_psd(pairs, variable, folder / f"{name}_error_psd{end}")
-    if len(results[0].x) > 2:
-        yield draw_growth(results, variable, measure, column, folder / f"{stem}_growth.png")
-    if results[0].gains is not None:
-        yield draw_gains(results, folder / "gains.png")
-    if "projection_x" in results[0].diagnostics:
-        yield draw_errors(results, folder / "projection_error.png")
-    if "beta_plus" in results[0].diagnostics:
-        yield draw_parameters(results[:PANELS], folder / "recursion_parameters.png")
+    """Write those pictures, and the tables behind some. The figures are added to `kept`."""
+    if choices.animate and results[0].alpha is not None:
+        raise InputError("a Spectrum has no field to animate")
+    for name, figure in pictures(results, choices, references):
+        figure.set_label(name)
+        yield save(figure, folder / f"{name}.{choices.format}")
+        if choices.animate and figure.waves:
+            yield save_animation(figure, folder / f"{name}.gif", np.sign(results[0].omega))
+        if name == "directivity" and choices.far_field is not None:
+            yield write_directivity(results, choices.far_field, folder / "directivity.csv")
+        if name == "envelope":
+            yield from write_transition(results, choices.variable, choices.measure, folder)
+        if kept is not None:
+            kept.append(figure)

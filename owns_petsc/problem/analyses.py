@@ -22,8 +22,9 @@ DIRECTIONS = ("downstream", "upstream", "both")
 class Eigenmode:
     """A local wave as the inlet: the one whose `alpha` is nearest to `guess`.
 
-    Without a guess it is the most amplified wave that travels into the domain. It is scaled so
-    that its pressure is 1 where that is largest.
+    Without a guess it is the most amplified wave that travels into the domain. If none grows, it is
+    the least damped discrete wave of the shear layer. The run says which it took, and warns if it
+    is in doubt. The wave is scaled so that its pressure is 1 where that is largest.
     """
 
     guess: complex | None = None
@@ -74,7 +75,11 @@ class Response:
 
 @dataclass(frozen=True)
 class Spectrum:
-    """The `count` eigenvalues `alpha` closest to `near`, of the locally parallel flow at `x`."""
+    """The `count` eigenvalues `alpha` closest to `near`, of the locally parallel flow at `x`.
+
+    The result's `downstream` says which way each wave travels, and its `resolved` whether a second
+    grid has the same wave within 1%.
+    """
 
     x: float
     near: complex

@@ -1,13 +1,14 @@
 """A whole problem."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
 
 import numpy as np
 
 from ..core.errors import InputError, check_finite, check_type
 from ..core.fields import is_zero
+from ..core.scales import Scales
 from .analyses import Resolvent, Response, Spectrum, is_forced
 from .boundaries import SlipWall, Wall
 from .domains import Domain
@@ -17,7 +18,11 @@ from .methods import OWNSO, OWNSP, Method
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Case:
-    """A flow, the frequencies and wavenumbers of interest, a question and a method."""
+    """A flow, the frequencies and wavenumbers of interest, a question and a method.
+
+    `omega` and `wavenumber` are numbers or sequences, and every pair of them is solved. `scales`
+    changes no answer: it sets the units in which logs and pictures report.
+    """
 
     domain: Domain
     gas: Gas = Gas()
@@ -26,6 +31,7 @@ class Case:
     wavenumber: float | Sequence[float] | np.ndarray = 0
     analysis: Response | Spectrum | Resolvent
     method: Method = OWNSP()
+    scales: Scales | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         check_type("Case: domain", self.domain, Domain)
@@ -33,6 +39,8 @@ class Case:
         check_type("Case: mean", self.mean, MeanFlow)
         check_type("Case: analysis", self.analysis, Response, Spectrum, Resolvent)
         check_type("Case: method", self.method, Method)
+        if self.scales is not None:
+            check_type("Case: scales", self.scales, Scales)
         for omega, wavenumber in self.pairs:
             if omega == 0:
                 raise InputError(

@@ -1,7 +1,7 @@
 """Results, and reading them back. Needs neither PETSc nor MPI; `docs/results.md` has the format."""
 
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -103,6 +103,12 @@ class Result:
         return {name: float(error) for name, error in found if error is not None}
 
     @property
+    def resolved(self) -> np.ndarray | None:
+        """For each eigenvalue of a `Spectrum`, whether another grid has the same wave."""
+        marks = self.diagnostics.get("resolved")
+        return None if marks is None else np.asarray(marks, bool)
+
+    @property
     def axes(self) -> tuple[np.ndarray, ...]:
         return (self.x, self.y) if self.z is None else (self.x, self.y, self.z)
 
@@ -130,6 +136,8 @@ def load(directory: str | os.PathLike[str], partial: bool = False) -> list[Resul
     files = {0: folder} if folder.is_file() else result_files(folder)
     if not files:
         found = "holds no results" if folder.is_dir() else "does not exist"
+        if inner := next((path.parent for path in sorted(folder.glob("*=*/pair_*.h5"))), None):
+            raise InputError(f"{folder} holds a sweep; choose one of its runs, such as {inner}")
         raise InputError(f"{folder} {found}; it must be the output directory of a run")
     eager = sum(path.stat().st_size for path in files.values()) < EAGER_BYTES
     results = [read_result(path, eager) for path in files.values()]
@@ -139,6 +147,19 @@ def load(directory: str | os.PathLike[str], partial: bool = False) -> list[Resul
             f"{folder} holds {len(results)} of {pairs} results; run the case again to finish it, "
             "or ask for load(..., partial=True)"
         )
+    return results
+
+
+Results = Result | Sequence[Result] | str | os.PathLike[str]
+
+
+def as_results(given: Results, partial: bool = False) -> list[Result]:
+    """A list of results, from one, from several, or from their directory."""
+    if isinstance(given, (str, os.PathLike)):
+        return load(given, partial)
+    results = list(given) if isinstance(given, Iterable) else [given]
+    if not results or not all(isinstance(result, Result) for result in results):
+        raise InputError("results must be a list of what run() or load() returns, or a directory")
     return results
 
 

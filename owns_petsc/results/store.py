@@ -84,14 +84,20 @@ class DirectoryStore(Store):
 
     To `overwrite` replaces the results of any other case, or all those of a finished run of this
     one. An unfinished run or verification of this case goes on, so that a job script may always
-    carry the option.
+    carry the option. So does a finished run that is not to be made `anew`.
     """
 
     def __init__(
-        self, directory: Path, case: Case, origin: Origin | None = None, overwrite: bool = False
+        self,
+        directory: Path,
+        case: Case,
+        origin: Origin | None = None,
+        overwrite: bool = False,
+        anew: bool = True,
     ) -> None:
         self.directory, self.origin = directory, origin or Origin()
         self._overwrite, self._replaced = overwrite, directory / "replaced"
+        self._anew = overwrite and anew
         self._unfinished = directory / "checkpoints"
         self._scratch = self._unfinished / "verification"
         self._identity = {
@@ -110,7 +116,7 @@ class DirectoryStore(Store):
         files = result_files(self.directory)
         self._seen = set(files)
         kept = {i for i, path in files.items() if self._is_ours(i, sums, partial(_stamp, path))}
-        if self._overwrite and len(kept) == len(sums) and not self._scratch.exists():
+        if self._anew and len(kept) == len(sums) and not self._scratch.exists():
             kept = set()
         self._outdated = [path for index, path in files.items() if index not in kept]
         for folder in sorted(self._unfinished.glob("pair_*")):

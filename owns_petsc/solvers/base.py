@@ -32,6 +32,9 @@ class Progress:
     def note(self, message: str) -> None:
         """Something worth a line in a log."""
 
+    def idle(self) -> None:
+        """This rank has to wait, and so has time for a chore."""
+
     def warn(self, message: str) -> None:
         """A doubt about the whole run, which is known before it starts."""
         self.note(f"warning: {message}")

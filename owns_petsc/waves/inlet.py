@@ -13,49 +13,23 @@ from ..problem.domains import Axisymmetric
 from .bench import LocalJob, ask_jobs
 from .briggs import WaveFollower
 from .eigenmodes import Modes, nearest_modes, normalised
+from .layer_modes import layer_modes, of_the_layer, rank
+from .second_grid import changes
 from .survey import Surveyor
 
 PHASE_SPEEDS = (0.8, 0.55, 0.35)  # where unstable waves are looked for, as shares of the shear
 PLAINLY_UNSTABLE = 0.03  # growth rate over wavenumber
+WAYS = {1: "downstream", -1: "upstream"}
+COARSE = 64, 10  # the points of a line, and of its layers, on which its whole spectrum is found
+MOST_UNKNOWNS, MOST_CANDIDATES = 2000, 8
+SURE_CHANGE, MOST_CHANGE = 0.03, 0.15  # of an eigenvalue on a finer grid
+RIVALRY = 1.2  # the ratio of two waves' damping below which either may be meant
 
 
-def inlet_wave(
-    operator: Operator,
-    station: Station,
-    solver: LinearSolver,
-    guess: complex | None,
-    sign: int,
-    helpers: Helpers | None = None,
-) -> Modes:
-    """The wave nearest to `guess`, or the most amplified one, that travels the way of `sign`.
-
-    Collective on the solver's ranks.
-    """
-    problem = _Problem(operator, station, solver, helpers)
-    way = "downstream" if sign > 0 else "upstream"
-    if guess is None:
-        modes = _search(problem, sign)
-        if modes is None and len(operator.section.lines) == 1:
-            guess = _least_damped(operator, station, solver, sign)
-            modes = None if guess is None else nearest_modes(operator, station, solver, guess, 1)
-        elif modes is None:
-            modes = _search(problem, sign, patient=True)
-        if modes is None:
-            raise InputError(
-                f"Eigenmode: the flow at x = {station.x:.4g} has no distinct {way} wave; "
-                "give Eigenmode(guess=alpha), or a Profile"
-            )
-    else:
-        modes = nearest_modes(operator, station, solver, guess, 1)
-        if not len(modes.alpha):
-            raise InputError(f"Eigenmode: no wave was found near {guess:.4g}; give a closer guess")
-        follower = WaveFollower(operator, station, solver)
-        if follower.travels_downstream(modes.alpha[0], thorough=True) != (sign > 0):
-            raise InputError(
-                f"Eigenmode: the wave nearest to the guess, alpha = {modes.alpha[0]:.4g}, does "
-                f"not travel {way}, so it cannot enter; Spectrum lists the waves near a value"
-            )
-    return Modes(modes.alpha, normalised(operator, solver, modes.shapes))
+class Inlet(NamedTuple):
+    modes: Modes
+    kind: str  # of the wave, in words
+    doubts: tuple[str, ...] = ()
 
 
 class _Problem(NamedTuple):
@@ -71,17 +45,123 @@ class _Problem(NamedTuple):
         return (function(*self[:3], *arguments) for function, arguments in jobs)
 
 
+def inlet_wave(
+    operator: Operator,
+    station: Station,
+    solver: LinearSolver,
+    guess: complex | None,
+    sign: int,
+    helpers: Helpers | None = None,
+) -> Inlet:
+    """The wave nearest to `guess`, or the flow's own, that travels the way of `sign`.
+
+    Collective on the solver's ranks.
+    """
+    problem = _Problem(operator, station, solver, helpers)
+    found = _default_wave(problem, sign) if guess is None else _guessed_wave(problem, guess, sign)
+    shapes = normalised(operator, solver, found.modes.shapes)
+    return found._replace(modes=Modes(found.modes.alpha, shapes))
+
+
+def _guessed_wave(problem: _Problem, guess: complex, sign: int) -> Inlet:
+    modes = nearest_modes(*problem[:3], guess, 1)
+    if not len(modes.alpha):
+        raise InputError(f"Eigenmode: no wave was found near {guess:.4g}; give a closer guess")
+    if WaveFollower(*problem[:3]).travels_downstream(modes.alpha[0], thorough=True) != (sign > 0):
+        raise InputError(
+            f"Eigenmode: the wave nearest to the guess, alpha = {modes.alpha[0]:.4g}, does "
+            f"not travel {WAYS[sign]}, so it cannot enter; Spectrum lists the waves near a value"
+        )
+    return Inlet(modes, "the wave nearest to the guess")
+
+
+def _default_wave(problem: _Problem, sign: int) -> Inlet:
+    operator, station, solver, _ = problem
+    if (modes := _search(problem, sign)) is not None:
+        return Inlet(modes, "the most amplified wave")
+    flat, sheared = len(operator.section.lines) == 1, _shear(problem, sign) is not None
+    if flat and sheared and (found := _layer_wave(problem, sign)):
+        return found
+    if not flat:
+        modes = _search(problem, sign, patient=True)
+    elif (guess := _least_damped(operator, station, solver, sign)) is not None:
+        modes = nearest_modes(operator, station, solver, guess, 1)
+    if modes is None:
+        raise InputError(
+            f"Eigenmode: the flow at x = {station.x:.4g} has no distinct {WAYS[sign]} wave; "
+            "give Eigenmode(guess=alpha), or a Profile"
+        )
+    damped = sign * modes.alpha[0].imag > 0
+    cause = "no wave of the shear layer was found" if flat else "no wave was found to grow"
+    doubts = _doubt(modes, cause) if sheared and (flat or damped) else ()
+    return Inlet(modes, "the least damped distinct wave", doubts)
+
+
+def _layer_wave(problem: _Problem, sign: int) -> Inlet | None:
+    """The first discrete wave of a line's shear layer that a finer grid has too."""
+    operator, station, solver, _ = problem
+    section, follower = operator.section, WaveFollower(operator, station, solver)
+    coarse, tried = Surveyor(section).coarsened(*COARSE), list[complex]()
+    for grid in (coarse, operator)[: 1 + (coarse.size < operator.size <= MOST_UNKNOWNS)]:
+        found: list[tuple[Modes, float]] = []
+        for near in layer_modes(grid, station.x, sign)[:MOST_CANDIDATES]:
+            if len(found) == 2 or (found and not _rivals(found[0][0].alpha[0], near, sign, 2)):
+                break
+            modes = nearest_modes(operator, station, solver, near, 1, restarts=10)
+            if not len(modes.alpha) or np.isclose(modes.alpha[0], tried, 1e-6, 0).any():
+                continue
+            tried.append(modes.alpha[0])
+            if not of_the_layer(station, *modes, sign * modes.alpha.imag < 0)[0]:
+                continue
+            (change,) = changes(section, station.x, modes, solver.comm)
+            if change < MOST_CHANGE and follower.travels_downstream(tried[-1]) == (sign > 0):
+                found.append((modes, change))
+        if found:
+            found.sort(key=lambda one: rank(one[0].alpha, sign)[0])
+            return _judged(found, sign)
+    return None
+
+
+def _judged(found: list[tuple[Modes, float]], sign: int) -> Inlet:
+    (modes, change), *others = found
+    doubts: tuple[str, ...] = ()
+    if others and _rivals(modes.alpha[0], rival := others[0][0].alpha[0], sign, RIVALRY):
+        doubts = _doubt(modes, f"the wave alpha = {rival:.4g} is hardly more damped")
+    elif change > SURE_CHANGE:
+        doubts = _doubt(modes, f"it moves by {change:.0%} on a finer grid, so add points too")
+    state = "most amplified" if sign * modes.alpha[0].imag < 0 else "least damped"
+    return Inlet(modes, f"the {state} discrete wave of the shear layer", doubts)
+
+
+def _rivals(first: complex, second: complex, sign: int, ratio: float) -> bool:
+    """Whether the second may as well be meant. A wave that grows has no rival."""
+    best, other = rank(np.array([first, second]), sign)
+    return bool(other < max(best, ratio * best))
+
+
+def _doubt(modes: Modes, cause: str) -> tuple[str]:
+    return (
+        f"Eigenmode is in doubt of the inlet wave that it took, alpha = {modes.alpha[0]:.4g}: "
+        f"{cause}. List the waves with Spectrum, and give Eigenmode(guess=alpha)",
+    )
+
+
+def _shear(problem: _Problem, sign: int) -> tuple[float, float] | None:
+    """The least and the greatest speed the way of `sign`, if they differ."""
+    speeds = sign * np.concatenate(problem.solver.comm.allgather(problem.station.mean[1]))
+    slow, fast = np.clip([speeds.min(), speeds.max()], 0, None)
+    return (slow, fast) if fast - slow > 1e-3 * fast else None
+
+
 def _search(problem: _Problem, sign: int, patient: bool = False) -> Modes | None:
     """The most amplified wave, if it is plainly unstable.
 
     Such a wave stands apart from all others, so a short Arnoldi run finds it from afar. A `patient`
     search looks closer to the real axis, and for longer, and takes a damped wave too.
     """
-    omega = problem.operator.section.omega
-    speeds = np.concatenate(problem.solver.comm.allgather(problem.station.mean[1]))
-    slow, fast = np.clip([(sign * speeds).min(), (sign * speeds).max()], 0, None)
-    if fast - slow < 1e-3 * fast or not fast:
+    if (shear := _shear(problem, sign)) is None:
         return None
+    omega, (slow, fast) = problem.operator.section.omega, shear
     turned = sign * (omega - (0.1j if patient else 0.4j) * abs(omega))
     shifts = turned / (slow + np.array(PHASE_SPEEDS) * (fast - slow))
     found = problem.answers(*((_candidates, (near, sign, patient)) for near in shifts))

@@ -77,17 +77,18 @@ class Surveyor:
 
     @cached_property
     def _rough(self) -> Operator:
-        return self._coarsened(self._rough_points, ROUGH_LAYER)
+        return self.coarsened(self._rough_points, ROUGH_LAYER)
 
     @cached_property
     def _middling(self) -> Operator:
-        return self._coarsened(2 * self._rough_points, 2 * ROUGH_LAYER)
+        return self.coarsened(2 * self._rough_points, 2 * ROUGH_LAYER)
 
     @cached_property
     def _fine(self) -> Operator:
-        return self._coarsened(FINE_POINTS, FINE_POINTS)
+        return self.coarsened(FINE_POINTS, FINE_POINTS)
 
-    def _coarsened(self, points: int, layer: int) -> Operator:
+    def coarsened(self, points: int, layer: int) -> Operator:
+        """The operator on at most so many of the user's points, and so many in each layer."""
         section = self._section
         (direction,), (line,) = section.case.domain.directions, section.lines
         lower, upper = (min(count, layer) for count in layer_points(line))

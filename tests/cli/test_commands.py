@@ -10,8 +10,8 @@ from helpers import ENVIRONMENT, ROOT, command, write_case
 from matplotlib.image import imread
 
 import owns_petsc as owns
-from owns_petsc.cli import progress
 from owns_petsc.cli.main import main
+from owns_petsc.jobs import progress
 from owns_petsc.problem.casefile import read_case
 
 DUCT = """

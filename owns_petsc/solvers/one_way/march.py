@@ -87,7 +87,15 @@ class March:
             return history
 
         jobs = range(start, len(self.nodes))
-        run_pipeline(self._task.group, jobs, prepare, finish, first, self._task.timer)
+        run_pipeline(
+            self._task.group,
+            jobs,
+            prepare,
+            finish,
+            first,
+            self._task.timer,
+            self._task.progress.idle,
+        )
         self._task.progress.advance(NAMES[self.sign], len(self.nodes), len(self.nodes))
         return any(self._task.group.comm.allgather(changed))
 

@@ -3,9 +3,11 @@
 import os
 import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from ..core.errors import warn
 from ..parallel.environment import launcher_size
 from ..solvers.base import Progress
 
@@ -15,15 +17,22 @@ LINE_EVERY = 5.0  # seconds between the lines of a log, at the least
 class Reporter(Progress):
     """Prints one group's progress. Only the rank that `leads` may draw a bar."""
 
-    def __init__(self, leads: bool) -> None:
-        self._draws = leads and on_terminal()
-        self._silent = not leads and on_terminal()  # its lines would break up the bar
-        self._label, self._what = "", ""
+    def __init__(self, leads: bool, prefix: str = "") -> None:
+        watched = on_terminal() or in_notebook()
+        self._draws, self._prefix = leads and watched, prefix
+        self._silent = not leads and watched  # its lines would break up the bar
+        self._label, self._what = f"[{prefix}] " * bool(prefix), ""
         self._bar: Any = None
         self.warned: list[str] = []
+        self.chores: list[Callable[[], object]] = []
+
+    def idle(self) -> None:
+        if self.chores:
+            self.chores.pop()()
 
     def begin(self, label: str) -> None:
         self._close()
+        label = ", ".join(filter(None, (self._prefix, label)))
         self._label = f"[{label}] " if label else ""
 
     def note(self, message: str) -> None:
@@ -69,6 +78,32 @@ class Reporter(Progress):
         if self._bar is not None:
             self._bar.close()
         self._bar, self._what = None, ""
+
+
+class Warner(Reporter):
+    """For `owns.run`: warnings are Python's, and progress is shown only if it is `wanted`."""
+
+    def __init__(self, leads: bool, wanted: bool) -> None:
+        super().__init__(leads)
+        self._draws, self._silent, self._wanted = (
+            self._draws and wanted,
+            self._silent or not wanted,
+            wanted,
+        )
+
+    def note(self, message: str) -> None:
+        if self._wanted:
+            super().note(message)
+
+    def warn(self, message: str) -> None:
+        if message not in self.warned:
+            self.warned.append(message)
+            warn(message)
+
+
+def in_notebook() -> bool:
+    shell = getattr(sys.modules.get("IPython"), "get_ipython", lambda: None)()
+    return hasattr(shell, "kernel")
 
 
 def duration(seconds: float) -> str:

@@ -1,0 +1,95 @@
+"""Putting two results on one grid, so that they can be compared point by point."""
+
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from ..core.errors import InputError
+from ..core.interpolation import local_weights
+from ..results.result import Fields, Result
+from .comparison import quadrature, refuse_other_kind
+
+STENCIL = 6
+
+
+def on_common_grid(result: Result, reference: Result) -> tuple[Result, Result]:
+    """Both at the points of the coarser one in each direction, where their domains overlap.
+
+    A local wave is scaled at a point of its own grid. So where the grids differ, `result` is scaled
+    to agree best with `reference` at the inlet.
+    """
+    refuse_other_kind(result, reference)
+    names = zip("xyz", result.axes, reference.axes, strict=False)
+    axes = {name: _common_points(name, mine, theirs) for name, mine, theirs in names}
+    first, second = (_moved(one, axes) for one in (result, reference))
+    same_start = all(map(_same, result.axes[1:], reference.axes[1:])) and all(
+        np.isclose(result.x[end], reference.x[end]) for end in (0, -1)
+    )
+    if same_start or not all(map(_is_local_wave, (result, reference))):
+        return first, second
+    inlet = slice(None), -1 if result.settings.get("direction") == "upstream" else 0
+    found, exact = (one.part("p", inlet).reshape(one.columns, -1) for one in (first, second))
+    weighted = quadrature(first).ravel() * found.conj()
+    sizes = (weighted * found).sum(axis=1)
+    factors = np.where(sizes != 0, (weighted * exact).sum(axis=1) / (sizes + (sizes == 0)), 1)
+    return _moved(result, axes, factors), second
+
+
+def _is_local_wave(result: Result) -> bool:
+    forced = result.settings.get("forced", False)
+    return result.alpha is not None or ("inlet_alpha" in result.diagnostics and not forced)
+
+
+def _same(mine: np.ndarray, theirs: np.ndarray) -> bool:
+    return mine.shape == theirs.shape and np.allclose(mine, theirs, 0, 1e-9 * np.abs(mine).max())
+
+
+def _common_points(name: str, mine: np.ndarray, theirs: np.ndarray) -> np.ndarray:
+    low, high = max(mine[0], theirs[0]), min(mine[-1], theirs[-1])
+    near = 1e-9 * (max(abs(low), abs(high)) or 1)
+    inside = [points[(low - near <= points) & (points <= high + near)] for points in (theirs, mine)]
+    if len(points := min(inside, key=len)) < min(len(mine), len(theirs), 2):
+        raise InputError(
+            f"the two runs do not overlap: {name} runs from {mine[0]:.4g} to {mine[-1]:.4g} in "
+            f"one, and from {theirs[0]:.4g} to {theirs[-1]:.4g} in the other"
+        )
+    return points
+
+
+def _moved(result: Result, axes: dict[str, Any], factors: np.ndarray | None = None) -> Result:
+    if factors is None and all(map(_same, result.axes, axes.values())):
+        return result
+
+    def moved(fields: Fields, factors: np.ndarray | None = None) -> Fields:
+        @lru_cache(len(fields))
+        def whole(name: str) -> np.ndarray:
+            values = fields[name]
+            for axis, own, wanted in zip(
+                range(-len(axes), 0), result.axes, axes.values(), strict=True
+            ):
+                values = values if _same(own, wanted) else interpolated(values, axis, own, wanted)
+            return values if factors is None else (values.T * factors).T
+
+        return Fields(tuple(fields), lambda name, index: whole(name)[index])
+
+    return replace(
+        result,
+        **axes,
+        response=moved(result.response, factors),
+        mean=moved(result.mean),
+        forcing=None if result.forcing is None else moved(result.forcing),
+    )
+
+
+def interpolated(
+    values: np.ndarray, axis: int, own: np.ndarray, wanted: np.ndarray, stencil: int = STENCIL
+) -> np.ndarray:
+    """`values` at the `wanted` points along one `axis`, by polynomials through nearby ones."""
+    near, weights = local_weights(own, wanted, stencil)
+    along = np.moveaxis(values, axis, -1)
+    found = sum(
+        along[..., indices] * weight for indices, weight in zip(near.T, weights.T, strict=True)
+    )
+    return np.moveaxis(np.asarray(found), -1, axis)

@@ -1,0 +1,77 @@
+"""The names and numbers by which pictures and tables give frequencies and positions."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..core.scales import PlateScales, Scales, is_plate
+from ..results.result import Result
+
+
+class Quantity(NamedTuple):
+    name: str
+    value: Any
+
+
+def scales_of(result: Result) -> Scales | None:
+    stored = result.case.get("scales")
+    return None if stored is None else Scales(*map(float, stored))
+
+
+def plate_of(result: Result) -> PlateScales | None:
+    """The units of a plate's flow, on the `Scales` of its case or else on the stream's speed."""
+    if result.geometry == "Axisymmetric":
+        return None
+    u, reynolds = result.mean.part("u", 0), result.case["reynolds"]
+    u = u if result.z is None else u.mean(axis=1)
+    if not is_plate(result.x, result.y, u, reynolds):
+        return None
+    scales = scales_of(result)
+    return PlateScales(scales.velocity if scales else u[-1], reynolds)
+
+
+def frequency(result: Result) -> Quantity:
+    """F for a plate and St for any other flow, if the case has `Scales`; or else omega."""
+    if (scales := scales_of(result)) is None:
+        return Quantity("ω", result.omega)
+    if plate := plate_of(result):
+        return Quantity("F", float(plate.F(result.omega)))
+    return Quantity("St", float(scales.strouhal(result.omega)))
+
+
+def wavenumber(result: Result) -> Quantity:
+    if result.geometry == "Axisymmetric":
+        return Quantity("m", result.wavenumber)
+    length = _length(result)
+    return Quantity("β" if length == 1 else "β L", result.wavenumber * length)
+
+
+def coordinate(result: Result, axis: str) -> Quantity:
+    """The points along "x", "y" or "z", over the flow's own length."""
+    name, length = (
+        "r" if (axis, result.geometry) == ("y", "Axisymmetric") else axis,
+        _length(result),
+    )
+    return Quantity(name if length == 1 else f"{name} / L", getattr(result, axis) / length)
+
+
+def position(result: Result, x: np.ndarray | None = None) -> Quantity:
+    """The abscissa of a curve along the stream: R for a plate whose case has `Scales`."""
+    x = result.x if x is None else x
+    if scales_of(result) and (plate := plate_of(result)):
+        return Quantity("R", plate.R(x))
+    return Quantity(coordinate(result, "x").name, x / _length(result))
+
+
+def frequency_label(result: Result) -> str:
+    name, value = frequency(result)
+    return f"{name} = {1e6 * value:.4g}e-6" if name == "F" else f"{name} = {value:.4g}"
+
+
+def pair_title(result: Result) -> str:
+    name, value = wavenumber(result)
+    return frequency_label(result) + f", {name} = {value:g}" * (result.z is None)
+
+
+def _length(result: Result) -> float:
+    return scales.length if (scales := scales_of(result)) else 1

@@ -1,0 +1,75 @@
+"""The discrete waves of a shear layer, told from the rest of a line's spectrum.
+
+Most eigenvalues belong to the uniform fluid beside the layer: vorticity and hot spots that it
+carries, and sound. On a grid they look discrete too, and many are less damped than the layer's own
+wave before that becomes unstable. Their shapes give them away.
+"""
+
+import numpy as np
+
+from ..core.fields import VOLUME, P, U, V, W
+from ..operators.station import Operator, Station
+from ..problem.boundaries import FarField
+from ..problem.domains import Axisymmetric
+from .survey import spatial_problem
+
+UNIFORM = 0.01  # of the largest gradient, below which the mean counts as uniform
+MOST_CARRIED = 0.1  # of a wave's peak, in the vorticity and entropy of the uniform fluid
+LEAST_DECAY = 0.1  # the real share of the square of its rate of decay across uniform fluid
+LEAST_PRESSURE = 0.02  # of the dynamic pressure of its peak velocity
+GROWING = 1e-4  # growth rate over wavenumber
+
+
+def layer_modes(operator: Operator, x: float, sign: int) -> np.ndarray:
+    """Their eigenvalues without streamwise diffusion, the likeliest to be meant first."""
+    station, omega = operator.station(x, parallel=True), operator.section.omega
+    matrix, _, back = spatial_problem(operator, station)
+    values, vectors = np.linalg.eig(matrix)
+    alpha, speeds = values / 1j, sign * station.mean[1]
+    slowness = sign * alpha.real / omega
+    carried = (slowness > 0) & (np.abs(alpha.imag) < np.abs(alpha.real))
+    critical = (slowness * speeds.max() > 1) & (slowness * speeds.min() < 1)
+    growing = -sign * alpha.imag > GROWING * np.abs(alpha)
+    chosen = carried & (critical | growing)
+    shapes = (back @ vectors[:, chosen]).reshape(operator.section.count, operator.width, -1)
+    found = alpha[chosen][of_the_layer(station, alpha[chosen], shapes, growing[chosen])]
+    return found[np.argsort(rank(found, sign))]
+
+
+def rank(alpha: np.ndarray, sign: int) -> np.ndarray:
+    """The most amplified wave is lowest. Damped ones follow by their damping in a wavelength."""
+    return sign * alpha.imag / np.where(sign * alpha.imag > 0, np.abs(alpha), 1)
+
+
+def of_the_layer(
+    station: Station, alpha: np.ndarray, shapes: np.ndarray, growing: np.ndarray
+) -> np.ndarray:
+    """Which of these waves have the shape of one. A `growing` one may radiate sound."""
+    section, inside = station.section, station.section.physical
+    (line,), (direction,) = section.lines, section.case.domain.directions
+    volume, speed, _ = station.mean[:, inside, None]
+    sound, jump = station.sound_speed[inside, None], np.ptp(speed)
+    parts = dict(zip(section.variables, shapes[inside].swapaxes(0, 1), strict=True))
+    velocity = np.sqrt(sum(np.abs(parts[v]) ** 2 for v in (U, V, W) if v in parts))
+    entropy = jump * np.abs(parts[VOLUME] / volume + parts[P] * volume / sound**2)
+    peak = np.maximum(velocity, entropy).max(axis=0)
+
+    # In uniform fluid a pressure wave moves the fluid just as its gradient pushes it.
+    pushed = alpha * volume * parts[P] / (section.omega - alpha * speed)
+    slopes = np.abs(np.gradient(speed[:, 0], line.points))
+    uniform = slopes < UNIFORM * slopes.max()
+    rest = np.maximum(np.abs(parts[U] - pushed), entropy)[uniform].max(axis=0, initial=0)
+
+    pressure = np.abs(parts[P])
+    forceful = (pressure * volume).max(axis=0) > LEAST_PRESSURE * jump * velocity.max(axis=0)
+    # Sound is oscillatory across the fastest stream or beyond an open end; a layer's wave decays.
+    ends = {0: direction.lower, -1: direction.upper}
+    outer = [np.abs(speed).argmax(), *(i for i, end in ends.items() if isinstance(end, FarField))]
+    across = 0 if isinstance(section.case.domain, Axisymmetric) else section.wavenumber**2
+    decay = alpha**2 + across - ((section.omega - alpha * speed[outer]) / sound[outer]) ** 2
+    bound = (decay.real > LEAST_DECAY * np.abs(decay)).all(axis=0)
+    sizes = np.abs(station.characteristics.transform @ shapes).max(axis=1)
+    absorbed = sizes[~inside].max(axis=0, initial=0) < sizes[inside].max(axis=0)
+    bends = (np.abs(np.diff(shapes, 2, axis=0)) ** 2).sum(axis=(0, 1)) / 16
+    smooth = bends < 0.05 * (np.abs(shapes) ** 2).sum(axis=(0, 1))
+    return (rest < MOST_CARRIED * peak) & forceful & (bound | growing) & absorbed & smooth
