@@ -4,7 +4,7 @@ Each wave is marched from R = 300 to 2000 by the parabolized stability equations
 slow wave and take long steps. Lengths are in sqrt(nu x / U) at R = 400. The run says where the
 envelope reaches N = 9, and draws envelope.png and the stability diagram, stability.png.
 
-    scripts/run cases/blasius_envelope.py                      (about 40 s on 2 cores)
+    scripts/run cases/blasius_envelope.py                      (about 20 s on 2 cores)
 """
 
 import numpy as np

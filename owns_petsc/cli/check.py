@@ -65,8 +65,8 @@ def execute(options: argparse.Namespace) -> None:
 
 
 def _report(case: Case, outlook: "Forecast") -> None:
+    from ..jobs.labels import flow_line
     from ..jobs.progress import duration
-    from ..jobs.review import flow_line
     from ..parallel.memory import GB
 
     plan, found, seconds, warnings = outlook

@@ -19,7 +19,7 @@ def solved_lines(headers: "Iterable[Header]", warned: Iterable[str]) -> Iterator
     """Each warning is given once, and none that was `warned` of at the start."""
     said = set(warned)
     for header in headers:
-        records, pair = header.records, header.attributes
+        records = header.records
         facts = [f"{records['timings']['total']:.1f} s"]
         if "alpha" in header.arrays:
             facts.append(f"nearest alpha {header.arrays['alpha'][0]:.6g}")
@@ -36,7 +36,7 @@ def solved_lines(headers: "Iterable[Header]", warned: Iterable[str]) -> Iterator
             facts.append(f"estimated projection error {max(errors):.1e}")
         if (estimate := records["diagnostics"].get("error_streamwise")) is not None:
             facts.append(f"estimated error along x {estimate:.1e}")
-        yield f"solved {_pair(pair['omega'], pair['wavenumber'])}: {', '.join(facts)}"
+        yield f"solved {records['case']['label']}: {', '.join(facts)}"
         for warning in records["diagnostics"]["warnings"]:
             if warning not in said:
                 yield f"  warning: {warning}"
@@ -76,9 +76,6 @@ def coverage_line(case: Case) -> str:
 
 def verified_lines(results: Iterable[Result]) -> Iterator[str]:
     for result in results:
-        yield f"verified {_pair(result.omega, result.wavenumber)}:"
+        plain = f"omega {result.omega:.4g}, wavenumber {result.wavenumber:g}"
+        yield f"verified {result.case.get('label', plain)}:"
         yield from (f"  {line}" for line in result.diagnostics["verification"])
-
-
-def _pair(omega: float, wavenumber: float) -> str:
-    return f"omega {omega:.4g}, wavenumber {wavenumber:g}"

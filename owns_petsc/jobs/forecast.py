@@ -19,8 +19,9 @@ from ..solvers.base import Source
 from ..solvers.costs import shifted_cost
 from ..solvers.planning import Plan
 from ..waves.bench import spectrum_solver
+from .labels import flow_line
 from .plan import Options, costliest_section, make_plan, work_of_pairs
-from .review import Review, flow_line, mean_warnings, review
+from .review import Review, mean_warnings, review
 
 START = 5e10  # of Python and MPI, and the picture, as the time of so many operations
 LARGEST_TRIAL = 15_000  # unknowns; of a larger section, a share is assembled and none is factored

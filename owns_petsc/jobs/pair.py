@@ -28,6 +28,7 @@ from ..solvers.planning import Plan
 from ..version import __version__
 from ..waves.bench import get_ready, usage
 from .delivery import delivered
+from .labels import pair_label
 from .review import review
 
 ANALYSES: dict[type, Callable[[Task, Any], Solution]] = {
@@ -56,7 +57,7 @@ def solve_pair(task: Task, index: int, sums: np.ndarray, job: Job) -> Header:
     solution.warnings[:0] = job.warnings + warnings
     header = _header(task, solution, job.store)
     records, layout = header.records, job.plan.layout
-    records["case"] |= {"index": index, "field_sums": sums}
+    records["case"] |= {"index": index, "field_sums": sums, "label": pair_label(task.case, index)}
     used = [(task.timer.seconds, peak_memory())]
     if task.helpers:
         used = task.helpers.ask([Call(member, usage) for member in range(task.helpers.size)])

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.errors import InputError
-from ..core.scales import PlateScales, Scales, is_plate
 from ..problem.analyses import is_forced
 from ..problem.boundaries import FarField, Wall
 from ..problem.case import Case
@@ -133,32 +132,6 @@ def _edge_warnings(case: Case) -> list[str]:
                 "mean is taken as uniform beyond; make the grid wider"
             )
     return found
-
-
-def flow_line(case: Case) -> str:
-    """The flow's own numbers, in which a slip of units shows at once."""
-    x, across = case.domain.x, case.domain.directions[0]
-    u, density, pressure = (f[0] for f in mean_on_grid(case, x[:1], "u", "density", "pressure"))
-    omega = np.unique([omega for omega, _ in case.pairs])[[0, -1]]
-    if not (case.scales or u.any()):
-        return f"flow: at rest at the inlet; omega {_span(omega)}"
-    scales = case.scales or Scales(float(np.abs(u).max()))
-    mach = (np.abs(u) / np.sqrt(case.gas.gamma * pressure / density)).max()
-    reynolds = case.gas.reynolds * scales.velocity * scales.length
-    facts = [f"Mach {mach:.3g}", f"Re {reynolds:.5g}" if np.isfinite(reynolds) else "inviscid"]
-    facts.append(f"St {_span(scales.strouhal(omega))}")
-    profile = u.reshape(len(u), -1).mean(axis=1)
-    if isinstance(across.lower, Wall) and is_plate(x, across.points, profile, reynolds):
-        plate = PlateScales(scales.velocity, case.gas.reynolds)
-        facts += [f"F {_span(plate.F(omega))}", f"R {_span(plate.R(x[[0, -1]]))}"]
-    source = "the case's scales" if case.scales else "the inlet's peak speed"
-    return (
-        f"flow: {', '.join(facts)} (on {source}: U = {scales.velocity:.4g}, L = {scales.length:g})"
-    )
-
-
-def _span(ends: np.ndarray) -> str:
-    return " to ".join(dict.fromkeys(f"{value:.4g}" for value in ends))
 
 
 def _sonic_warnings(case: Case) -> list[str]:

@@ -23,6 +23,7 @@ from ..results.writer import Header
 from ..solvers.base import Progress, Task
 from ..solvers.planning import Plan
 from ..waves.bench import Bench
+from .labels import flow_line, pair_label
 from .pair import Job, solve_pair
 from .plan import (
     Options,
@@ -34,7 +35,7 @@ from .plan import (
     variables_needed,
     work_of_pairs,
 )
-from .review import flow_line, mean_warnings
+from .review import mean_warnings
 
 
 def solve_pairs(case: Case, comm: MPI.Comm, store: Store, options: Options) -> dict[int, Header]:
@@ -136,11 +137,6 @@ def field_sums_of_pairs(case: Case, comm: MPI.Comm) -> list[np.ndarray]:
     with together(comm):
         mine = np.array([field_sums(case, *pair, (comm.rank, comm.size)) for pair in case.pairs])
     return list(np.sum(comm.allgather(mine), axis=0))
-
-
-def pair_label(case: Case, index: int) -> str:
-    omega, wavenumber = case.pairs[index]
-    return f"omega {omega:.4g}, wavenumber {wavenumber:g}"
 
 
 def _plan(case: Case, ranks: int, costs: dict[int, float], memory: float, options: Options) -> Plan:

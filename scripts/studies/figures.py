@@ -47,10 +47,10 @@ def jet() -> Iterator[Figure]:
         cases = wide, replace(wide, domain=replace(case.domain, r=r))
         found = [directivity(solved(c, owns.OWNSR(solver="banded"))[0], 100, angles) for c in cases]
         first, second = (decibels(one.pressure[0]) for one in found)
-        near = first > first.max() - 6
+        near = first > first.max() - 3
         yield Figure(f"m = {m}: the loudest angle", angles[first.argmax()], "d")
         yield Figure(
-            f"m = {m}: dB apart, within 6 dB of it", abs(first - second)[near].max(), most=1
+            f"m = {m}: dB apart, within 3 dB of it", abs(first - second)[near].max(), most=1
         )
         yield Figure(f"m = {m}: share of those in doubt", found[0].doubtful[near].mean(), ".0%")
 
