@@ -51,6 +51,7 @@ STUDIES = {
     "global": errors.global_defaults,
     "diffusion": errors.marched_diffusion,
     "survey": survey.survey,
+    "spreading": survey.spreading,
     "kills": jobs.kills,
     "failures": jobs.failures,
     "flat": jobs.flat,

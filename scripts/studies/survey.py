@@ -156,3 +156,29 @@ def survey() -> Iterator[Figure]:
             yield Figure(f"{label}: {one.method}, {kind}", one.error, ".1%", most=most)
     for (method, kind, wrong), count in sorted(counts.items()):
         yield Figure(f"{method}, {kind}, {'over' if wrong else 'within'} 5%: runs", count, "d")
+
+
+def spreading() -> Iterator[Figure]:
+    """waves in jets that spread fast: the error of OWNS-R over its measure of the dropped waves"""
+    r = owns.clustered(0, 3, 60, around=0.5, width=0.4, ratio=5, axis=True)
+    for mach, strouhal, rate, first, m in (
+        (0.9, 0.25, 0.3, 0.3, 0), (0.9, 0.25, 0.6, 0.3, 0), (0.9, 0.15, 0.3, 0.3, 1),
+        (0.5, 0.3, 0.5, 0.2, 0), (0.5, 0.1, 0.3, 0.3, 0), (1.3, 0.15, 0.5, 0.3, 0),
+        (0.7, 0.5, 0.3, 0.15, 1), (0.3, 0.2, 1, 0.3, 0), (0.9, 0.1, 0.16, 0.6, 0),
+        (0.8, 0.4, 0.15, 0.2, 0),
+    ):  # fmt: skip
+
+        def u(x: np.ndarray, r: np.ndarray, jet: tuple = (mach, first, rate)) -> np.ndarray:
+            return jet[0] * (1 + np.tanh((0.5 / r - r / 0.5) / (jet[1] + jet[2] * x))) / 2
+
+        case = owns.Case(
+            domain=owns.Axisymmetric(np.linspace(0, 12, 49), r, owns.FarField(points=12)),
+            gas=owns.Gas(reynolds=300),
+            mean=owns.MeanFlow(u=u),
+            omega=2 * np.pi * mach * strouhal,
+            wavenumber=m,
+            analysis=owns.Response(inlet=owns.Eigenmode()),
+        )
+        (one,) = outcomes(case, ("owns-r",))
+        ratio = one.error / one.result.diagnostics["dropped"]
+        yield Figure(f"Mach {mach}, St {strouhal}: {one.error:.1%} off", ratio, ".2f", most=1)

@@ -51,7 +51,7 @@ def test_a_grid_that_ends_in_the_shear_layer_is_warned_of():
 def test_a_run_begins_with_the_flows_own_numbers(here, capsys):
     assert main(["run", write_case("case = helpers.small_jet(stations=3, length=0.4)")]) == 0
     assert "flow: Mach 1.2, Re 360, St 0.3 " in capsys.readouterr().out
-    assert "F 3e-05, R 400 to 43" in owns.check(blasius(60))["flow"]
+    assert "F 3e-05, R 400 to 444 " in owns.check(blasius(60))["flow"]
 
 
 def test_scales_convert_and_change_no_stored_case(here):

@@ -71,9 +71,9 @@ def test_no_sound_leaves_through_a_wall_or_a_supersonic_stream():
         owns.far_field(replace(fast, geometry="Axisymmetric"), 50, 90)
 
 
-@pytest.mark.filterwarnings("ignore::owns_petsc.AccuracyWarning")
 def test_the_table_holds_the_level_of_a_monopole(here):
-    owns.plot(sampled("monopole", 0, True)[0], far_field=100, output="out")
+    with pytest.warns(owns.AccuracyWarning, match="too short"):
+        owns.plot(sampled("monopole", 0, True)[0], far_field=100, output="out")
     rows = [
         r for r in csv.DictReader((here / "out/directivity.csv").open()) if r["doubtful"] == "0"
     ]

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...operators.station import Operator, Station
 from ...parallel.linear import total
-from ...problem.analyses import Resolvent
+from ...problem.analyses import Eigenmode, Resolvent, is_forced
 from ...problem.case import Case
 from ...problem.methods import OWNSO
 from ...waves.shared_shifts import shifted_systems
@@ -23,7 +23,7 @@ from .integrators import Step
 TURN = np.exp(1j * np.radians(115))
 MISMATCH = 4  # `|k - alpha|` over `k`, for what the changing mean scatters
 # Of a response, and of the energy of resolvent modes, whose gains feel it less. In the survey of
-# docs/validation.md, no error was over twice the measure.
+# docs/validation.md, no error was over twice the measure. A local wave's was below the measure.
 MOST_DROPPED, MOST_OF_MODES = 0.02, 0.05
 
 
@@ -90,7 +90,10 @@ def dropped_warnings(case: Case, share: float, varies: bool) -> list[str]:
             "order in the change of the mean, and no shorter step mends that; OWNS-P, OWNS-R and "
             "TwoWay have no such error"
         ]
-    if share <= (MOST_OF_MODES if isinstance(case.analysis, Resolvent) else MOST_DROPPED):
+    wave = isinstance(getattr(case.analysis, "inlet", None), Eigenmode) and not is_forced(
+        case.analysis
+    )
+    if share <= (MOST_OF_MODES if wave or isinstance(case.analysis, Resolvent) else MOST_DROPPED):
         return []
     return [
         "the march drops waves that travel upstream, and here they may be strong enough to put "
