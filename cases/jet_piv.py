@@ -4,7 +4,7 @@ The data are those of Bridges and Wernet (NASA/TM-2011-216807), as published wit
 Modeling Resource (https://github.com/TMBWG/turbmodels): ARN-jet-lines-expt.dat for Mach 0.5, and
 ARN-jet-lines-expt-hi.dat for Mach 0.9. Download one, and say where it is:
 
-    scripts/run cases/jet_piv.py --set data=path/to/ARN-jet-lines-expt.dat   (about 5 s on 2 cores)
+    scripts/run cases/jet_piv.py --set data=path/to/ARN-jet-lines-expt.dat   (about 20 s on 2 cores)
     scripts/run cases/jet_piv.py --set data=path/to/ARN-jet-lines-expt-hi.dat --set mach=0.9
 """
 
@@ -41,6 +41,6 @@ case = owns.Case(
     omega=2 * np.pi * mach * np.array(owns.parameter("strouhal", [0.3])),
     wavenumber=owns.parameter("m", [0, 1]),
     analysis=owns.Response(inlet=owns.Eigenmode()),
-    method=owns.OWNSR(),
+    method=owns.TwoWay(),
     scales=owns.Scales(mach),
 )

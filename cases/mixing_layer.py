@@ -3,7 +3,7 @@
 A compact transverse force starts a Kelvin-Helmholtz wave, which grows until the layer has become
 too thick for it. Lengths are in vorticity thicknesses at x = 0. The second wave is oblique.
 
-    scripts/run cases/mixing_layer.py                          (about 20 s on 2 cores)
+    scripts/run cases/mixing_layer.py                          (about 10 s on 2 cores)
 """
 
 import numpy as np
@@ -32,5 +32,5 @@ case = owns.Case(
     omega=owns.parameter("omega", 0.2),
     wavenumber=owns.parameter("beta", [0.0, 0.2]),
     analysis=owns.Response(forcing=owns.Forcing(v=force)),
-    method=owns.OWNSP(),
+    method=owns.TwoWay(),
 )

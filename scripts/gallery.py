@@ -38,7 +38,7 @@ def shrink(source: Path, name: str) -> None:
     image = Image.open(source).convert("RGB")
     image = image.resize((WIDTH, image.height * WIDTH // image.width), Image.LANCZOS)
     PICTURES.mkdir(exist_ok=True)
-    image.quantize(256, dither=0).save(PICTURES / f"{name}.png", optimize=True)
+    image.quantize(256, Image.MAXCOVERAGE, dither=0).save(PICTURES / f"{name}.png", optimize=True)
 
 
 def main(names: list[str]) -> None:

@@ -31,7 +31,7 @@ def follow(name, here, capsys):
 
 def test_the_jet_tutorial_reaches_its_last_figure(here, capsys):
     *_, check, run, _, loudest = follow("tutorial-jet.md", here, capsys)
-    assert "Mach 1.5, Re 1000, St 0.15 to 0.25" in check and "warning" not in run
+    assert "Mach 1.5, Re 1000, St 0.2 to 0.3" in check and "warning" not in run
     assert imread("results/sound/directivity.png").std() > 0.05
     # Waves at 0.7 to 1 times the jet's speed make Mach waves at 18 to 48 degrees.
     angles = np.array(re.findall(r"at (\d+) degrees", loudest), int)

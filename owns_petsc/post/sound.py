@@ -10,7 +10,7 @@ from ..results.result import Result
 from .edge_sources import FITS, Edge, is_open
 
 DOUBT = 0.035  # the relative difference between those fits beyond which an angle is not trusted
-QUIET = 0.1  # of the loudest angle; at a quieter one, the difference is set against this
+BESIDE = 10  # degrees; in a narrow null, that difference is set against the level this far away
 
 
 class Directivity(NamedTuple):
@@ -34,24 +34,20 @@ def far_field(result: Result, distance: float, angles: ArrayLike) -> np.ndarray:
 
 def directivity(result: Result, distance: float, angles: ArrayLike) -> Directivity:
     degrees = _checked(result, distance, angles)
-    x, y = distance * np.cos(np.radians(degrees)), distance * np.sin(np.radians(degrees))
+    sides, turned = _sides(result, degrees, distance), np.radians(degrees)
     pressure = np.zeros((len(FITS), result.columns, len(degrees)), complex)
-    loudest, warnings = np.zeros((result.columns, 1)), []
-    beyond = np.zeros(len(degrees), bool)
-    for side in 1, -1:
-        if (on := _sides(result, degrees, distance) == side).any():
-            edge = Edge(result, side)
-            around = np.radians(np.arange(20, 161, 2))
-            radius = max(distance, 3 * abs(edge.height))
-            heard, missed = edge.fitted(
-                np.append(x[on], radius * np.cos(around)),
-                np.append(y[on], side * radius * np.sin(around)),
-            )
-            pressure[..., on], beside = np.split(heard, [on.sum()], axis=-1)
-            loudest = np.maximum(loudest, np.abs(beside[0]).max(axis=1, keepdims=True))
-            beyond[on] = missed[: on.sum()]
-            warnings += edge.warnings
-    scale = np.maximum(np.abs(pressure[0]), QUIET * loudest)
+    scale, beyond, warnings = np.zeros(pressure.shape[1:]), np.zeros(len(degrees), bool), []
+    for side in np.unique(sides):
+        edge, on = Edge(result, side), sides == side
+        beside = np.arccos(np.cos(turned[on])) + np.radians([[-BESIDE], [BESIDE]])
+        least = np.arcsin(min(abs(edge.height) / distance, 1))
+        beside = side * np.clip(beside, least, np.pi - least)
+        around = np.append(turned[on], beside)
+        heard, missed = edge.fitted(distance * np.cos(around), distance * np.sin(around))
+        pressure[..., on], *others = np.split(heard, 3, axis=-1)
+        scale[:, on], beyond[on] = np.abs(others)[:, 0].min(axis=0), missed[: on.sum()]
+        warnings += edge.warnings
+    scale = np.maximum(np.abs(pressure[0]), scale)
     changes = np.abs(np.abs(pressure[1:]) - np.abs(pressure[0])).max(axis=0)
     changes = np.maximum(changes, np.abs(pressure[1:] - pressure[0]).max(axis=0) / 1.5)
     doubtful = beyond | (changes > DOUBT * scale).any(axis=0)

@@ -94,7 +94,7 @@ def draw_stability(results: Sequence[Result], variable: str, measure: str) -> Pi
         axes.set_title(
             f"neutral points of the {measure} |{variable}|, {across.name} = {across.value:g}"
         )
-        ticks = np.append(norm.vmin * np.array([1, 0.5, 0]), top * np.array([0.5, 1]))
+        ticks = np.append(norm.vmin * np.array([1, 0.5]), top * np.array([0, 0.5, 1]))
         figure.colorbar(
             mesh, ax=axes, label="growth rate, per unit of x", ticks=ticks, format="{x:.2g}"
         )
