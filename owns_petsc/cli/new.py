@@ -7,6 +7,9 @@ from pathlib import Path
 
 from ..core.atomic import output_file
 from ..core.errors import InputError, check_choice
+from ..readers.formats.choice import about, read_dataset
+from ..readers.suggestion import case_text, suggested_words
+from .inspect import add_reading_options, reading_options
 
 PACKAGE = Path(__file__).parents[1]
 
@@ -14,9 +17,28 @@ PACKAGE = Path(__file__).parents[1]
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("name", nargs="?", metavar="NAME", help="an example, such as jet")
     parser.add_argument("--output", type=Path, metavar="FILE", help="default: NAME.py")
+    parser.add_argument(
+        "--from", dest="data", type=Path, metavar="FILE", help="a mean flow to write a case for"
+    )
+    add_reading_options(parser)
+
+
+def _from_data(options: argparse.Namespace) -> None:
+    stem = (options.name or options.data.resolve().stem.strip("*?") or "case").removesuffix(".py")
+    target, given = options.output or Path(f"{stem}.py"), reading_options(options)
+    if target.exists():
+        raise InputError(f"{target} exists; choose another name with --output")
+    with about(options.data):
+        words, _ = suggested_words(read_dataset(options.data, **given), given)
+        text = case_text(options.data, words, target)
+    with output_file(target) as scratch:
+        scratch.write_text(text, "utf-8")
+    print(f"{target}; check each line that is marked as a guess")
 
 
 def execute(options: argparse.Namespace) -> None:
+    if options.data is not None:
+        return _from_data(options)
     # An installed package has the examples inside it; a checkout has them beside it.
     folder = PACKAGE / "cases" if (PACKAGE / "cases").is_dir() else PACKAGE.parent / "cases"
     examples = {path.stem: path.read_text("utf-8") for path in sorted(folder.glob("*.py"))}

@@ -1,6 +1,5 @@
 """The gas and its mean flow."""
 
-import os
 from dataclasses import dataclass, fields
 from math import inf
 from typing import Any
@@ -68,12 +67,15 @@ class MeanFlow:
                 raise InputError(f"mean flow: {name} is {value:g}; it must be {SIGN_RULES[name]}")
 
     @classmethod
-    def from_file(cls, path: str | os.PathLike[str], **mapping: Any) -> "MeanFlow":
-        """From MATLAB, HDF5, NumPy, Tecplot, CSV or VTK. `docs/data-files.md` has the details.
+    def from_file(cls, path: Any, **mapping: Any) -> "MeanFlow":
+        """From a data file, an OpenFOAM case, or a list, a glob or a folder of tables.
+
+        The manual's page on data files has the formats and the keywords.
 
         names   x, y or r, z; u, v, w, density or temperature, pressure, eddy_viscosity
+        meaning momentum, energy; gauge, kinematic; valid; wall
         scales  length; mach or sound_speed; ambient_density, _temperature and _pressure; gamma
-        layout  order, zones, skip_missing
+        layout  order, zones, skip_missing; grid, time; average
         models  smooth, crocco, far_field
         """
         from ..readers.mean import read_mean

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -18,22 +18,33 @@ class Dataset:
     """Named arrays. Each has a `shape` and slices, and may read its file when sliced.
 
     Where a file has `zones` (title and number of points), each array runs through all of them.
+    `triangles` are the cells of a mesh that may be plane, as rows of three points. `notes` has what
+    else the file says of itself.
     """
 
     path: Path
     kind: str
     arrays: Mapping[str, Any]
     zones: Sequence[tuple[str, int]] = ()
+    triangles: np.ndarray | None = None
+    notes: Mapping[str, str] = field(default_factory=dict)
 
     def find(self, name: str | int) -> str | None:
         """The file's spelling of `name`, which may lack its unit or be in another letter case."""
         for form in str, str.casefold, bare:
             close = [key for key in self.arrays if form(key) == form(str(name).lstrip("/"))]
-            if len(close) > 1:
+            if len(close) > 1 and not self._are_copies(close):
                 raise InputError(f"{name!r} may be {' or '.join(map(repr, close))}; say which")
             if close:
                 return close[0]
         return None
+
+    def _are_copies(self, names: Sequence[str]) -> bool:
+        arrays = [self.arrays[name] for name in names]
+        if any(len(array.shape) != 1 for array in arrays):
+            return False
+        first, *others = (array[(slice(None),)] for array in arrays)
+        return all(np.array_equal(first, other, equal_nan=True) for other in others)
 
     def spelling(self, name: str | int, role: str) -> str:
         """The same, for a name that must be there. A number counts the arrays from 1."""
@@ -56,7 +67,7 @@ class Dataset:
 
 def bare(name: str) -> str:
     """A name without a unit in brackets, spaces or capitals."""
-    return "".join(UNIT.sub("", name).split()).casefold() or name
+    return "".join(UNIT.sub("", re.sub(r" \[\d+\]$", "", name)).split()).casefold() or name
 
 
 def named(names: Sequence[str], arrays: Sequence[Any]) -> dict[str, Any]:

@@ -33,6 +33,7 @@ class Grid:
 class Points(NamedTuple):
     coordinates: np.ndarray  # (axes, points)
     values: np.ndarray
+    mesh: Any = None  # the cells that join them, if the file has any
 
     def where(self, chosen: np.ndarray) -> "Points":
         return Points(self.coordinates[:, chosen], self.values[chosen])
@@ -159,21 +160,25 @@ def _mesh_axes(coordinates: Sequence[Any]) -> list[tuple[np.ndarray, int]]:
     return found if len({axis for _, axis in found}) == len(found) else []
 
 
-def tidy(points: Points) -> Points:
-    """Coordinates that differ by rounding made equal, and repeated points averaged; sorted."""
-    snapped = []
+def tidy(points: Points, agreeing: bool = True) -> Points:
+    """Coordinates that differ by rounding made equal, and repeated points averaged; sorted.
+
+    The values of a repeated point must be nearly `agreeing`, unless that is false.
+    """
+    snapped, back = [], np.zeros(len(points.values), int)
     for at in points.coordinates:
-        distinct, back = np.unique(at, return_inverse=True)
+        distinct, own = np.unique(at, return_inverse=True)
         near = np.maximum(ROUNDING * np.abs(distinct[1:]), 1e-12 * np.ptp(at))
         starts = np.append(True, np.diff(distinct) > near)
-        snapped.append(distinct[starts][np.cumsum(starts) - 1][back.ravel()])
-    places, back, counts = np.unique(snapped, axis=1, return_inverse=True, return_counts=True)
+        own = (np.cumsum(starts) - 1)[own.ravel()]
+        snapped.append(distinct[starts][own])
+        _, first, back, counts = np.unique(back * len(starts) + own, True, True, True)
+    places = np.array(snapped)[:, first]
     values = np.zeros(len(counts), points.values.dtype)
     np.add.at(values, back.ravel(), points.values / counts[back.ravel()])
     gaps = np.abs(values[back.ravel()] - points.values)
-    if gaps.max() > 0.05 * np.abs(points.values - points.values.mean()).max() + 1e-12 * abs(
-        values[0]
-    ):
+    allowed = 0.05 * np.abs(points.values - points.values.mean()).max() + 1e-12 * abs(values[0])
+    if agreeing and gaps.max() > allowed:
         place = ", ".join(f"{at:.4g}" for at in points.coordinates[:, gaps.argmax()])
         raise InputError(
             f"it has different values at the point ({place}); if a coordinate is left out give x= "

@@ -1,20 +1,25 @@
 """`MeanFlow.from_file`."""
 
-import os
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ..core.errors import InputError, check_above, check_finite
+from ..core.errors import InputError, check_above, check_choice, check_finite, check_flag
+from .averages import AVERAGES, averaged
+from .dataset import Dataset
 from .field import DataField
-from .formats.choice import about
+from .formats.choice import Paths, about
+from .gaps import missing_wall, with_wall
 from .layout import Grid, Points
+from .meaning import mask_keyword, primitive, refuse_momentum
 from .profiles import end_slopes
 from .source import Options, Source, split_keywords
 
 ROLES = ("u", "v", "w", "density", "temperature", "pressure", "eddy_viscosity")
+AT_REST = ("u", "v", "w", "eddy_viscosity")  # on a wall
 SYNONYMS = {"rho": "density", "T": "temperature", "p": "pressure"}
 SPEED_UNIT = re.compile(r"m/s|ft/s|m s|/\s*U", re.IGNORECASE)
 
@@ -26,6 +31,12 @@ class MeanOptions(Options):
     gamma: float = 1.4
     crocco: float | None = None
     far_field: float | None = None
+    momentum: Sequence[str | int] | None = None
+    energy: str | int | None = None
+    gauge: bool = False
+    kinematic: bool = False
+    wall: float | Sequence[float] | None = None
+    average: str | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -37,6 +48,29 @@ class MeanOptions(Options):
                 check_above(name, getattr(self, name))
         if self.far_field is not None:
             check_finite("far_field", self.far_field, real=True)
+        for name in "gauge", "kinematic":
+            check_flag(name, getattr(self, name))
+        for wall in self.walls:
+            check_finite("wall", wall, real=True)
+        if self.average is not None:
+            check_choice("average", self.average, AVERAGES)
+        if self.energy is not None and self.momentum is None:
+            raise InputError("energy= needs momentum=, from which its kinetic part is found")
+
+    @property
+    def walls(self) -> list[Any]:
+        return [] if self.wall is None else np.ravel(np.array(self.wall, object)).tolist()
+
+    @property
+    def pressure_unit(self) -> float:
+        """The ambient density times the square of the speed of sound, as the file would give it."""
+        if self.kinematic and (self.mach or self.sound_speed):
+            return self.speed**2
+        if self.ambient_pressure:
+            return self.gamma * self.ambient_pressure
+        if self.gauge or self.energy is not None:
+            return (self.ambient_density or 1) * self.speed**2
+        return 1
 
     def unit(self, role: str) -> float:
         """The solver's unit of a variable, in the file's."""
@@ -44,16 +78,31 @@ class MeanOptions(Options):
         return {
             "density": density,
             "temperature": self.ambient_temperature or 1,
-            "pressure": self.gamma * self.ambient_pressure if self.ambient_pressure else 1,
+            "pressure": self.pressure_unit,
             "eddy_viscosity": density * self.speed * self.length,
         }.get(role, self.speed)
 
 
-def read_mean(path: str | os.PathLike[str], keywords: dict[str, Any]) -> dict[str, DataField]:
+def read_mean(path: Paths, keywords: dict[str, Any]) -> dict[str, DataField]:
     with about(path):
-        names, options = split_keywords(keywords, ROLES, MeanOptions)
-        source = Source(path, options)
-        return _Reading(source, options, names or _own_names(source)).fields()
+        return _reading(path, keywords).fields()
+
+
+def first_wall(dataset: Dataset, keywords: dict[str, Any]) -> float | None:
+    """The y, over the unit of length, of a wall that the data stop short of."""
+    return _reading(dataset, keywords).wall()
+
+
+def _reading(path: Paths | Dataset, keywords: dict[str, Any]) -> "_Reading":
+    names, options = split_keywords(keywords, ROLES, MeanOptions)
+    source = Source(path, options)
+    if options.momentum is None:
+        names = names or _own_names(source)
+        refuse_momentum(source.dataset, names)
+    else:
+        conserved = options.momentum, options.energy, options.gamma
+        source.dataset, names = primitive(source.dataset, names, *conserved)
+    return _Reading(source, options, names)
 
 
 def _own_names(source: Source) -> dict[str, str | int]:
@@ -85,25 +134,95 @@ class _Reading:
         if "u" not in names:
             raise InputError("say which array is the streamwise velocity, as in u='U'")
         for role, needs in ("temperature",) * 2, ("pressure",) * 2, ("density", "eddy_viscosity"):
-            if getattr(options, f"ambient_{role}") and not names.keys() & {role, needs}:
+            used = names.keys() & {role, needs} or (role == "density" and options.gauge)
+            if getattr(options, f"ambient_{role}") and not used:
                 raise InputError(f"ambient_{role} is given, and no {role} is read; give {role}=")
         unused = filter(None, map(source.dataset.find, ("rho", "density", "temperature", "T")))
         if not thermal and (name := next(unused, "t")) != "t":
             self._warn(f"{name!r} is not read, so the density is uniform; name it to use it")
-        self._data = {role: source.data(role, n, options.unit(role)) for role, n in names.items()}
+        if (options.gauge or options.kinematic) and "pressure" not in names:
+            raise InputError(
+                "gauge and kinematic describe a pressure, and none is read; give pressure="
+            )
+        spelt = (
+            source.dataset.spelling(names["u"], "u") if isinstance(names["u"], (str, int)) else ""
+        )
+        if spelt and options.valid is None and (mask := mask_keyword(source.dataset, spelt)):
+            self._warn(
+                f"a column marks some points as rejected, and they are read as data; "
+                f"give valid={mask}"
+            )
+        self._data = self._read()
         self._values = {role: _some_values(data) for role, data in self._data.items()}
         for role, values in self._values.items():
             if np.iscomplexobj(values):
                 raise InputError(f"{names[role]!r} is complex; a mean flow is real")
         self._far = None if options.far_field is None else options.far_field / options.speed
 
+    def _read(self) -> dict[str, Grid | Points]:
+        source, options = self._source, self._options
+        offsets = {"pressure": options.gauge / options.gamma}
+        data = {
+            role: source.data(role, name, options.unit(role), offsets.get(role, 0))
+            for role, name in self._names.items()
+        }
+        if options.average:
+            if len(source.names) != 3:
+                raise InputError("average= needs data in three dimensions; give x=, y= and z=")
+            if options.average == "azimuth" and len(data.keys() & {"v", "w"}) == 1:
+                raise InputError("the radial velocity needs both v= and w=; give both or neither")
+            data = averaged(data, options.average)
+            source.plane, source.round = True, options.average == "azimuth"
+        for wall in options.walls:
+            at = wall / options.length
+            data = {role: with_wall(d, at, role in AT_REST) for role, d in data.items()}
+        return data
+
+    def wall(self) -> float | None:
+        """Where most profiles would come to rest, just beyond their ends."""
+        if self._options.walls or not self._source.plane or self._source.round:
+            return None
+        lines = self._source.lines(self._data["u"], 1)
+        found = [missing_wall(line.y, line.values) for line in lines]
+        places = [place for place in found if place is not None]
+        return float(np.median(places)) if len(places) > len(found) / 2 else None
+
+    def _check_pressure(self) -> None:
+        options, values = self._options, self._values.get("pressure")
+        if values is None:
+            return
+        usual = options.gamma * np.median(values)
+        if not options.gauge and (values.min() <= 0 or (options.ambient_pressure and usual < 0.05)):
+            raise InputError(
+                f"the pressure {self._names['pressure']!r} comes near 0 or below, so it is "
+                "measured from the ambient one; give gauge=True, "
+                "and kinematic=True if it is over the density too"
+            )
+        if options.gauge and abs(usual - 2) < 0.3:
+            raise InputError(
+                "the pressure is near the ambient one, so it is absolute; leave gauge= out"
+            )
+        if options.gauge and not options.kinematic:
+            if self._source.dataset.notes.get("pressure") == "kinematic":
+                raise InputError("the file's pressure is over the density; give kinematic=True")
+            if not (options.ambient_pressure or options.ambient_density) and options.speed > 10:
+                raise InputError(
+                    "a gauge pressure needs ambient_density= or ambient_pressure=, "
+                    "or else kinematic=True"
+                )
+
     def fields(self) -> dict[str, DataField]:
+        self._check_pressure()
         self._check_units()
         self._check_ends()
         found = {role: self._field(role) for role in self._data}
         gamma, pressure = self._options.gamma, found.get("pressure")
         if pressure:
-            pressure.gamma = gamma if self._options.ambient_pressure else None
+            pressure.gamma = (
+                gamma
+                if self._options.ambient_pressure or self._options.gauge or self._options.energy
+                else None
+            )
         temperature = found.pop("temperature", None) or self._crocco(found["u"])
         if temperature is not None:
 
@@ -127,7 +246,9 @@ class _Reading:
             }
             far = ambient.get(role, 0), self._far
         parity = -1 if role in ("v", "w") else 1
-        return self._source.field(self._data[role], parity, None, self._data["u"], far)
+        return self._source.field(
+            self._data[role], parity, None, self._data["u"], far, role not in "uvw"
+        )
 
     def _crocco(self, u: DataField) -> DataField | None:
         """The temperature for a Prandtl number of 1, with the slowest stream as the ambient."""
@@ -162,7 +283,8 @@ class _Reading:
                     f"u peaks at {peak:.3g}, so it looks dimensional or normalised; {remedy}"
                 )
         for role, usual in ("density", 1), ("temperature", 1), ("pressure", 1 / options.gamma):
-            if role in self._data and getattr(options, f"ambient_{role}") is None:
+            scaled = getattr(options, f"ambient_{role}") or (role == "pressure" and options.gauge)
+            if role in self._data and not scaled:
                 edges = _edge_values(self._data[role])[self._source.round :]
                 if np.abs(edges / usual - 1).min() > 0.05:
                     self._warn(
@@ -174,6 +296,11 @@ class _Reading:
         data = self._data["u"]
         if self._far is not None or not self._source.plane:
             return
+        if (wall := self.wall()) is not None:
+            return self._warn(
+                "the velocity falls towards a wall that the data stop short of, and is held at its "
+                f"last value; give wall={wall * self._options.length:.4g}"
+            )
         for line in self._source.lines(data, 1):
             steepest = np.abs(np.gradient(line.values, line.y)).max()
             # At a wall the velocity ends in shear too, but at zero.

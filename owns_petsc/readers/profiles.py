@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .bounded import curve, limited_curve
 from .layout import Grid, Points, held
 from .smoothing import smoother
 
@@ -18,8 +19,8 @@ class Line(NamedTuple):
     values: np.ndarray
 
 
-def as_lines(points: Points) -> tuple[list[Line], float | None]:
-    """Tidy points as profiles, if they are; and the y of a line along x that was left out."""
+def as_lines(points: Points) -> tuple[list[Line], Line | None]:
+    """Tidy points as profiles, if they are; and any line along x, with y and x exchanged."""
     x, y = points.coordinates
     stations, starts, counts = np.unique(x, return_index=True, return_counts=True)
     lone = np.repeat(counts < FEWEST, counts)
@@ -29,7 +30,12 @@ def as_lines(points: Points) -> tuple[list[Line], float | None]:
     lines = [Line(*part) for part in parts if len(part[1]) >= FEWEST]
     if not _span_the_flow(lines):
         return [], None
-    return lines, float(y[lone][0]) if lone.any() else None
+    if not lone.any():
+        return lines, None
+    height = float(y[lone][0])
+    on_it = np.abs(y - height) <= 1e-3 * np.ptp(y)
+    places, first = np.unique(x[on_it], return_index=True)
+    return lines, Line(height, places, points.values[on_it][first])
 
 
 def _span_the_flow(lines: Sequence[Line]) -> bool:
@@ -86,9 +92,7 @@ def _tail_lengths(guide: Line, far: float) -> np.ndarray:
 
 def _continued(line: Line, far: float | None, lengths: np.ndarray) -> Callable[..., np.ndarray]:
     """The spline through a profile. Beyond its ends it holds its value, or decays to `far`."""
-    from scipy.interpolate import CubicSpline
-
-    spline = CubicSpline(line.y, line.values)
+    spline = curve(line.y, line.values)
 
     def profile(y: np.ndarray) -> np.ndarray:
         inside = np.clip(y, line.y[0], line.y[-1])
@@ -109,7 +113,7 @@ def through(
     blend is along curves that keep a fixed share of the shear below them, and the layer spreads.
     `far` has the values that the field and the velocity tend to beyond the profiles' ends.
     """
-    from scipy.interpolate import CubicSpline, PchipInterpolator
+    from scipy.interpolate import PchipInterpolator
     from scipy.ndimage import gaussian_filter1d
 
     lengths = [_tail_lengths(g, far[1]) if far else np.zeros(2) for g in guides]
@@ -132,14 +136,14 @@ def through(
         )
         mass = np.append(0, np.cumsum(shear / (shear.sum() or 1) + 0.15 / LEVELS))
         curves.append(PchipInterpolator(mass / mass[-1], fine)(share))
-    places, least = PchipInterpolator(x, curves), np.diff(curves).min(axis=0) / 4
+    places, least = limited_curve(x, np.array(curves)), np.diff(curves).min(axis=0) / 4
     values = np.array([profile(at) for profile, at in zip(own, curves, strict=True)])
-    parts = [PchipInterpolator(x, part) for part in (values.real, values.imag)]
+    parts = [limited_curve(x, part) for part in (values.real, values.imag)]
 
     def blend(at: float) -> np.ndarray:
-        curve = np.append(0, np.cumsum(np.maximum(np.diff(places(at)), least)))
+        along = np.append(0, np.cumsum(np.maximum(np.diff(places(at)), least)))
         levels = parts[0](at) + (1j * parts[1](at) if np.iscomplexobj(values) else 0)
-        return CubicSpline(y[0] + np.ptp(y) * curve / curve[-1], levels)(y)
+        return curve(y[0] + np.ptp(y) * along / along[-1], levels)(y)
 
     between = -(-STATIONS // (len(x) - 1))
     stations = np.interp(np.arange((len(x) - 1) * between + 1) / between, np.arange(len(x)), x)

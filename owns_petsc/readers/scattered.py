@@ -5,13 +5,14 @@ from collections.abc import Callable
 import numpy as np
 
 from ..core.errors import InputError
+from .bounded import OVERSHOOT
 from .layout import Grid, Points, held
 
-MOST_POINTS = {2: 1_000_000, 3: 200_000}
+MOST_POINTS = {2: 2_100_000, 3: 200_000}
 
 
 def resampled(points: Points) -> Grid:
-    """On a grid that is dense where the points are: piecewise cubic in a plane, linear in space.
+    """On a grid that is dense where the points are: cubic in planes, and linear in space.
 
     Beyond the points' hull it takes the value of the nearest place within, across the stream.
     """
@@ -28,13 +29,47 @@ def resampled(points: Points) -> Grid:
     axes = [_dense_where(at, size) for at in points.coordinates]
     places = tuple(np.meshgrid(*axes, indexing="ij"))
     try:
-        kind = "cubic" if dimension == 2 else "linear"
-        values = griddata(points.coordinates.T, points.values, places, kind, rescale=True)
+        if dimension == 2:
+            values = _cubic(points, places)
+        elif _are_planes(points.coordinates[0]):
+            axes = [
+                np.unique(points.coordinates[0]),
+                *(_dense_where(at, 80) for at in points.coordinates[1:]),
+            ]
+            across = tuple(np.meshgrid(*axes[1:], indexing="ij"))
+            planes = (points.where(points.coordinates[0] == x) for x in axes[0])
+            values = np.array([_cubic(Points(p.coordinates[1:], p.values), across) for p in planes])
+        else:
+            values = griddata(points.coordinates.T, points.values, places, rescale=True)
     except (QhullError, ValueError) as error:
         raise InputError("its points lie on a line or a plane; leave a coordinate out") from error
     for axis in range(dimension)[::-1]:
         values = np.apply_along_axis(_filled, axis, values)
     return held(axes, values)
+
+
+def _are_planes(x: np.ndarray) -> bool:
+    """Whether points in space lie on cross-sections, each of which can be resampled by itself."""
+    counts = np.unique(x, return_counts=True)[1]
+    return len(counts) > 1 and counts.min() >= max(counts.max() / 2, 16)
+
+
+def _cubic(points: Points, places: tuple[np.ndarray, ...]) -> np.ndarray:
+    """Clough and Tocher's interpolant, but linear in a triangle where that overshoots."""
+    from scipy.interpolate import CloughTocher2DInterpolator, LinearNDInterpolator
+    from scipy.spatial import Delaunay
+
+    middle, size = points.coordinates.mean(axis=1), np.ptp(points.coordinates, axis=1)
+    mesh = Delaunay((points.coordinates.T - middle) / np.where(size > 0, size, 1))
+    at = (np.stack(places, axis=-1) - middle) / size
+    values = CloughTocher2DInterpolator(mesh, points.values)(at)
+    if np.iscomplexobj(values):
+        return values
+    corners = points.values[mesh.simplices[mesh.find_simplex(at)]]
+    excess = np.maximum(values - corners.max(axis=-1), corners.min(axis=-1) - values)
+    wild = excess > OVERSHOOT * np.ptp(points.values)
+    values[wild] = LinearNDInterpolator(mesh, points.values)(at[wild])
+    return values
 
 
 def _dense_where(at: np.ndarray, size: int) -> np.ndarray:

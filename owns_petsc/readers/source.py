@@ -1,26 +1,37 @@
 """The user's map of a file: its names, its scales and its axes."""
 
 import os
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from math import prod
 from typing import Any, TypeVar
 
 import numpy as np
 
-from ..core.errors import InputError, check_above, check_choice, check_flag
+from ..core.errors import InputError, check_above, check_choice, check_finite, check_flag
 from ..core.fields import refuse_where
 from ..core.sampled import Sampled
 from . import profiles, scattered
+from .bounded import bounded_spline
+from .centreline import with_line
 from .dataset import Dataset
 from .field import DataField
-from .formats.choice import read_dataset
+from .formats.choice import Paths, read_dataset
+from .gaps import filled_grid
 from .layout import Grid, Points, arrange, as_grid, held, tidy, whole
+from .meaning import Derived, valid_points
+from .mesh import Mesh, is_cut, mesh_field
 from .profiles import Line
 from .slabs import Slabs
 from .smoothing import smoothed
+from .stations import are_normalised, titled_stations, with_stations
+from .thickness import third_direction
 
 Name = str | int | tuple[str | int, str | int]  # two names are a real and an imaginary part
+TRIOS = [[form.format(a) for a in "xyz"] for form in ("{}", "coordinate{}", "{}-coordinate")] + [
+    [f"points:{i}" for i in range(3)]
+]
 LARGE = 2**22  # values, beyond which a three-dimensional grid stays in its file
 
 
@@ -28,7 +39,7 @@ LARGE = 2**22  # values, beyond which a three-dimensional grid stays in its file
 class Options:
     """The keywords that every `from_file` takes. `docs/data-files.md` explains them."""
 
-    x: str | int | None = None
+    x: str | int | Sequence[float] | None = None
     y: str | int | None = None
     r: str | int | None = None
     z: str | int | None = None
@@ -40,6 +51,9 @@ class Options:
     ambient_density: float | None = None
     smooth: float = 0
     skip_missing: bool = False
+    valid: str | int | Callable[[Mapping[str, np.ndarray]], np.ndarray] | None = None
+    grid: str | os.PathLike[str] | None = None
+    time: float | None = None
 
     def __post_init__(self) -> None:
         for name in "length", "mach", "sound_speed", "ambient_density":
@@ -47,6 +61,8 @@ class Options:
                 check_above(name, getattr(self, name))
         if self.smooth != 0:
             check_above("smooth", self.smooth)
+        if self.time is not None:
+            check_finite("time", self.time, real=True)
         check_flag("skip_missing", self.skip_missing)
         for first, second in ("mach", "sound_speed"), ("y", "r"), ("r", "z"):
             if getattr(self, first) is not None and getattr(self, second) is not None:
@@ -75,15 +91,20 @@ def split_keywords(
 class Source:
     """Makes fields of a file's arrays. An inlet has no x: it is `transverse`. A mean may be."""
 
-    def __init__(
-        self, path: str | os.PathLike[str], options: Options, transverse: bool | None = None
-    ):
-        self.dataset: Dataset = read_dataset(path)
+    def __init__(self, path: Paths | Dataset, options: Options, transverse: bool | None = None):
+        self.dataset = (
+            path if isinstance(path, Dataset) else read_dataset(path, options.grid, options.time)
+        )
         self.options, self._transverse = options, bool(transverse)
         self.warnings: list[str] = []
+        self._valid = None if options.valid is None else valid_points(self.dataset, options.valid)
         given = {n: name for n in "xyrz" if (name := getattr(options, n)) is not None}
         self.renamed = bool(given)
-        find = self.dataset.find
+        if not transverse and (
+            name := self._add_stations(given.get("x"), given.get("r") or given.get("y"))
+        ):
+            given["x"] = name
+        find, path = self.dataset.find, self.dataset.path
         if not given.keys() & {"y", "r"}:
             if find("r") and find("y"):
                 raise InputError("it has both y and r; say which is the coordinate, as in r='r'")
@@ -100,12 +121,86 @@ class Source:
         self.names = {n: self.dataset.spelling(given[n], n) for n in "xyrz" if n in given}
         self.round, self.plane = "r" in self.names, len(self.names) + self._transverse == 2
 
+        self._refuse_other_shape()
+
+    def _add_stations(self, x: Any, across: Any) -> str | None:
+        """Make an array of x, if that is given as numbers or stands in the titles of the zones."""
+        dataset, name = self.dataset, "x of the zones"
+        if x is None or isinstance(x, (str, int)):
+            if isinstance(x, int) or dataset.find(x or "x") or not (x := titled_stations(dataset)):
+                return None
+            if are_normalised(dataset) and self.options.length != 1 and "/" not in str(across):
+                raise InputError(
+                    f"the title {dataset.zones[0][0]!r} gives x in another unit than {across!r}; "
+                    "give each zone's x in that unit, as x=[...]"
+                )
+            if not re.search(
+                "[xz]|station",
+                dataset.zones[0][0].rpartition(".")[0].lower() + dataset.zones[0][0][:1].lower(),
+            ):
+                self.warnings.append(
+                    f"{dataset.path}: x is taken from titles such as {dataset.zones[0][0]!r}; "
+                    "x=[...] confirms or changes that"
+                )
+        self.dataset = with_stations(dataset, x, name)
+        return name
+
+    def _listed(self, *names: str) -> list[np.ndarray]:
+        """These arrays, if they are short enough and list the same points."""
+        arrays = [self.dataset.arrays[name] for name in names]
+        alike = len({tuple(array.shape) for array in arrays}) == 1
+        return (
+            [whole(a).ravel() for a in arrays] if alike and prod(arrays[0].shape) <= LARGE else []
+        )
+
     def _varies(self, name: str) -> bool:
+        """Whether z is more than the thickness of one cell."""
+        others = [self.dataset.find(axis) for axis in "xy"]
+        if all(others) and (places := self._listed(*filter(None, others), name)):
+            return third_direction(*places) is None
         array = self.dataset.arrays[name]
         return prod(array.shape) > LARGE or bool(np.ptp(whole(array)))
 
-    def data(self, role: str, name: Name, unit: float) -> Grid | Points:
-        """An array at its coordinates, over `unit`."""
+    def _refuse_other_shape(self) -> None:
+        """A coordinate that is named must vary, and one that is not must not matter."""
+        places = self._listed(*self.names.values())
+        for (axis, name), at in zip(self.names.items(), places, strict=False):
+            if axis != "x" and len(at) > 1 and np.nanmax(at) == np.nanmin(at):
+                raise InputError(
+                    f"{name!r} is the same at every point, so it cannot be {axis}; `owns-petsc "
+                    "inspect FILE` names the two coordinates of the plane"
+                )
+        if len(places) != 2 or self._transverse or self.options.zones or self._valid is not None:
+            return
+        for trio in TRIOS:
+            found = [
+                self.dataset.find(name)
+                for name in trio
+                if name in map(str.lower, self.dataset.arrays)
+            ]
+            others = [name for name in found if name and name not in self.names.values()]
+            if (
+                len(found) == 3
+                and len(others) == 1
+                and (every := self._listed(*self.names.values(), others[0]))
+            ):
+                flat = (
+                    third_direction(*every)
+                    or len(tidy(Points(np.array(places), places[0])).values) < len(every[0]) / 2
+                )
+                if (
+                    np.isfinite(every).all()
+                    and not flat
+                    and np.ptp(every[2]) > 0.2 * np.ptp(places[1])
+                ):
+                    self.warnings.append(
+                        f"{self.dataset.path}: {others[0]!r} varies too, and is not read; "
+                        "for data in three dimensions give z=, "
+                        'and average="azimuth" or "span" for a round or planar run'
+                    )
+
+    def data(self, role: str, name: Name, unit: float, offset: float = 0) -> Grid | Points:
+        """An array at its coordinates, over `unit` and plus `offset`."""
         if isinstance(name, (tuple, list)):
             if len(name) != 2:
                 raise InputError(f"{role} must be one name, or a real and an imaginary part")
@@ -113,24 +208,41 @@ class Source:
         spelt, arrays = self.dataset.spelling(name, role), self.dataset.arrays
         if prod(arrays[spelt].shape) == 1:
             count = len(self.names) + self._transverse
-            return held([np.zeros(1)] * count, whole(arrays[spelt]).reshape([1] * count) / unit)
+            return held(
+                [np.zeros(1)] * count, whole(arrays[spelt]).reshape([1] * count) / unit + offset
+            )
         try:
             coordinates = {axis: arrays[theirs] for axis, theirs in self.names.items()}
-            found = self._scaled(arrange(coordinates, arrays[spelt], self.options.order), unit)
+            array = Derived(lambda values: values / unit + offset, arrays[spelt])
+            if self._valid is not None:
+                array = Derived(lambda values, ok: np.where(ok, values, np.nan), array, self._valid)
+            found = self._scaled(arrange(coordinates, array, self.options.order))
             return found if _is_large(found) else self._checked(found)
         except InputError as error:
             raise InputError(f"{spelt!r} at its coordinates: {error}") from error
 
-    def _scaled(self, data: Grid | Points, unit: float) -> Grid | Points:
+    def _scaled(self, data: Grid | Points) -> Grid | Points:
         length, zones = self.options.length, self.options.zones
         rows = self.dataset.rows_of(zones) if zones else slice(None)
         if isinstance(data, Grid):
             axes, read = [axis / length for axis in data.axes], data.read
             if self._transverse:
-                return held([np.zeros(1), *axes], read(slice(None))[None] / unit)
-            return Grid(axes, lambda rows: read(rows) / unit)
+                return held([np.zeros(1), *axes], read(slice(None))[None])
+            return Grid(axes, read)
         x = np.zeros((int(self._transverse), len(data.values)))
-        return Points(np.vstack([x, data.coordinates / length])[:, rows], data.values[rows] / unit)
+        places, triangles = np.vstack([x, data.coordinates / length]), self.dataset.triangles
+        mesh = None
+        if (
+            triangles is not None
+            and len(self.names) == len(places) == 2
+            and triangles.max() < x.shape[1]
+        ):
+            kept = np.zeros(len(data.values), bool)
+            kept[rows] = np.isfinite(data.values + places.sum(axis=0))[rows]
+            triangles = (np.cumsum(kept) - 1)[triangles[kept[triangles].all(axis=1)]]
+            whole_ = kept[rows].all() and not np.iscomplexobj(data.values) and len(triangles)
+            mesh = Mesh(places[:, kept], data.values[kept], triangles) if whole_ else None
+        return Points(places[:, rows], data.values[rows], mesh)
 
     def _checked(self, data: Grid | Points) -> Grid | Points:
         if isinstance(data, Grid):
@@ -138,12 +250,13 @@ class Source:
                 return held(data.axes, values)
             data = data.points()
         missing = ~np.isfinite(data.values + data.coordinates.sum(axis=0))
-        if not self.options.skip_missing or missing.all():
+        if not (self.options.skip_missing or self._valid is not None) or missing.all():
             places = dict(zip("xyz", data.coordinates * self.options.length, strict=False))
             rule = "finite at a finite place, unless skip_missing=True leaves such points out"
             refuse_where(missing, "the value", data.values, places, rule)
         points = tidy(data.where(~missing))
-        return as_grid(points) or points
+        holed = missing.any() or (data.mesh is None and not self.dataset.zones)
+        return as_grid(points) or (holed and filled_grid(points)) or points._replace(mesh=data.mesh)
 
     def field(
         self,
@@ -152,6 +265,7 @@ class Source:
         outside: float | None = None,
         guide: Grid | Points | None = None,
         far: tuple[float, float] | None = None,
+        positive: bool = False,
     ) -> DataField:
         """`parity` is the field's across an axis. For `guide` and `far` see `profiles.through`."""
         smooth = self.options.smooth
@@ -170,10 +284,22 @@ class Source:
             or (isinstance(guide, Grid) and _are_few_profiles(guide))
         )
         lines = self.lines(data, parity) if blended else []
+        mesh = (
+            data.mesh
+            if isinstance(data, Points) and outside is None and not (smooth or far)
+            else None
+        )
+        if mesh is not None and self.round and across.min() < -1e-6 * across.max():
+            mesh = None
+        if lines and mesh is not None and is_cut(mesh, _between(lines, across.min())):
+            lines = []  # a body lies across them
         if lines:
             guides = self.lines(guide, 1) if guide else []
             if [g.x for g in guides] != [line.x for line in lines]:
                 guides = [line._replace(values=line.y) for line in lines]  # blend at fixed y
+            elif guide and (along := self._along(data)) and (leading := self._along(guide)):
+                jet = self.round and abs(along.x) <= 1e-3 * across.max()
+                lines, guides = with_line(lines, guides, along, leading, jet)
             grid, smooth = profiles.through(lines, guides, far), 0
         elif far:
             raise InputError("far_field continues profiles, and these data are not profiles")
@@ -182,9 +308,16 @@ class Source:
         else:
             grid = scattered.resampled(self._folded(data, parity))
         values = smoothed(grid.axes, grid.read(slice(None)), smooth)
-        spline = Sampled(*grid.axes, values, outside=outside)
         if outside is None:
-            return DataField(spline, data)
+            known = data.values if isinstance(data, Points) else data.read(slice(None))
+            least = max(known.min(), 0) if positive and known.min() >= 0 else None
+            least = least if least is None or not far else min(least, far[0])
+            if mesh is not None and not lines:
+                return DataField(
+                    mesh_field(mesh, grid, parity if self.round else None, least), data
+                )
+            return DataField(bounded_spline(grid.axes, values, least), data)
+        spline = Sampled(*grid.axes, values, outside=outside)
         r = grid.axes[1]  # the gap that is left at an axis does not lie outside
         least = r[0] if self.round and r[0] < np.diff(r[:2]).sum() else -np.inf
         covers = None
@@ -198,15 +331,16 @@ class Source:
         return DataField(bounded, data)
 
     def lines(self, data: Grid | Points, parity: int | None) -> list[Line]:
-        lines, left_out = profiles.as_lines(data.points() if isinstance(data, Grid) else data)
-        if left_out is not None and lines:
-            self.warnings.append(
-                f"{self.dataset.path}: the line along x at y = {round(left_out, 4):g} is not used, "
-                f"only the {len(lines)} profiles; zones= chooses them without this warning"
-            )
+        lines, _ = profiles.as_lines(data.points() if isinstance(data, Grid) else data)
         if self.round and parity:
             lines = [profiles.mirrored(line, parity) for line in lines]
         return [profiles.smooth_line(line, self.options.smooth) for line in lines]
+
+    def _along(self, data: Grid | Points) -> Line | None:
+        """The line along x that a survey has beside its profiles."""
+        lines, along = profiles.as_lines(data) if isinstance(data, Points) else ([], None)
+        usable = along is not None and len(along.y) > 3 and len(lines) > 1
+        return profiles.smooth_line(along, self.options.smooth) if along and usable else None
 
     def _about_axis(self, grid: Grid, parity: int | None) -> Grid:
         if not (self.round and parity):
@@ -220,10 +354,18 @@ class Source:
         if not (self.round and parity):
             return points
         r = points.coordinates[1]
-        (x, r), values = points.where(r * (1 if np.median(r) >= 0 else -1) >= 0)
+        (x, r), values, _ = points.where(r * (1 if np.median(r) >= 0 else -1) >= 0)
         off = r != 0
         places = np.array([np.append(x, x[off]), np.append(r, -r[off])])
         return Points(places, np.append(values, parity * values[off]))
+
+
+def _between(lines: Sequence[Line], lowest: float) -> np.ndarray:
+    """The places halfway from each point of the profiles to the next."""
+    places = np.hstack(
+        [np.broadcast_arrays(line.x, (line.y[1:] + line.y[:-1]) / 2) for line in lines]
+    )
+    return places[:, places[1] > lowest]
 
 
 def _is_large(data: Grid | Points) -> bool:

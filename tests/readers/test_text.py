@@ -112,7 +112,7 @@ def read_back_plain(folder, content):
         ("x\tu\n1,234\t2\n3\t4", "decimals or thousands"),
         ("VARIABLES=x,u\nZONE I=3,F=POINT\n1 2\n3 4", "has 4 values, where 3 points"),
         ("VARIABLES=x,u\nZONE I=3\n1 2 3\n4 5 6", "how it is packed"),
-        ("VARIABLES=x,u\nZONE I=2,VARLOCATION=([2]=CELLCENTERED)\n1 2 3", "cell-centred"),
+        ("VARIABLES=x,u\nZONE I=2,VARLOCATION=([2]=CELLCENTERED)\n1 2 3 4", "need 3"),
         ("VARIABLES=x,u\nZONE N=3,E=1,ZONETYPE=FETRIANGLE\n1 2 3\n4 5 6\n1 2 3", "packed"),
         ("#!TDV112", "binary"),
         ("1 2\n" * 300_000, "the limit for text is 1 MB"),

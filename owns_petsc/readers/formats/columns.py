@@ -18,6 +18,9 @@ from .text import decimal_mark, is_number, number, spaced_out
 COMMENT = re.compile(r"\s*(?!#N/A|#[A-Z/0]+[!?])(#|%|!|//|```)+")
 UNIT = re.compile(r"[(\[].*[)\]]|-|1|[mckµμ]?(m|s|g|Pa|K|m/s|g/m\^?3)|")
 SPACED = re.compile(r"[+-]?[1-9]\d{0,2}([ ']\d{3})+([.,]\d*)?")  # thousands, as in 1 014,04
+STATION = re.compile(
+    r"\b(?<![/_])(x|station)(\s*[/_]\s*[a-z]\w*)?\s*[=:]\s*[+-]?[\d.]+(e[+-]?\d+)?", re.I
+)
 Row = tuple[int, list[str]]  # with its line's number
 
 
@@ -58,6 +61,8 @@ def read_columns(path: Path, lines: list[str]) -> Dataset:
         repeat = any(cells == other for at, other in above if at <= header_line)
         if line in remarks or line <= (header_line or first - 1) or repeat:
             continue
+        if STATION.search(lines[line - 1]) and not _is_data(cells):
+            continue
         if line < first and not any(map(is_number, cells)):
             continue
         if any(cells[width:]) or len(cells) < width or not _is_data(cells):
@@ -71,7 +76,23 @@ def read_columns(path: Path, lines: list[str]) -> Dataset:
     )
     used = [i for i in range(width) if names[i] or any(cells[i] for _, cells in data)]
     arrays = named([names[i] for i in used], [Column(data, i, mark) for i in used])
-    return Dataset(path, "columns of text", arrays)
+    return Dataset(path, "columns of text", arrays, _zones([line for line, _ in data], lines))
+
+
+def _zones(rows: list[int], lines: Sequence[str]) -> list[tuple[str, int]]:
+    """Runs of rows under a line such as `# x = 2`, if each has one."""
+    data = set(rows)
+    marks = [
+        (n, found[0])
+        for n, text in enumerate(lines, 1)
+        if n not in data and (found := STATION.search(text))
+    ]
+    if not marks or marks[0][0] > rows[0]:
+        return []
+    ends = np.searchsorted(rows, [*(n for n, _ in marks), len(lines) + 1])
+    return [
+        (title, int(count)) for (_, title), count in zip(marks, np.diff(ends), strict=True) if count
+    ]
 
 
 def _split(line: str, delimiter: str) -> list[str]:
@@ -106,11 +127,13 @@ def _names(
     """From the last line before the data that has a word for each column, and its number."""
     found = []
     for line, cells in above:
+        if listed := re.match(r"\W*(variables|columns)\s*[=:](.*)", lines[line - 1], re.IGNORECASE):
+            cells = _split(re.sub(r"[,;]|\band\b|\.$", " ", listed[2]), " ")
         if line in remarks and len(cells) != width:  # NumPy's header need not share the delimiter
             cells = _split(re.sub("[,;]", " ", COMMENT.sub("", lines[line - 1], 1)), " ")
         cells = cells + [""] * (width - len(cells)) * (len(cells) == width - 1 > 1)
         fits = len(cells) >= width and not any(cells[width:]) and sum(map(bool, cells)) > 1
-        if fits and not any(map(is_number, cells[:2])):
+        if fits and not any(map(is_number, cells[:2])) and not STATION.search(lines[line - 1]):
             found.append((line, cells[:width]))
     found = [row for row in found if row[0] not in remarks] or found
     if not found:

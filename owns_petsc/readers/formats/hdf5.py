@@ -8,6 +8,7 @@ import numpy as np
 
 from ...core.hdf5 import open_hdf5
 from ..dataset import Dataset
+from .cgns import is_cgns, read_cgns
 
 
 class Stored:
@@ -37,6 +38,8 @@ def read_hdf5(path: Path, matlab: bool) -> Dataset:
                 arrays[name.replace("/", ".") if matlab else name] = Stored(path, item, matlab)
 
     with open_hdf5(path) as file:
+        if is_cgns(file):
+            return read_cgns(path, file)
         file.visititems(visit)
     return Dataset(path, "MATLAB v7.3" if matlab else "HDF5", arrays)
 

@@ -9,15 +9,25 @@ from pathlib import Path
 import numpy as np
 
 from ...core.errors import InputError
-from ..dataset import Dataset, named
+from ..dataset import Dataset
+from .blocks import Block, cell_count, joined
 from .text import decimal_mark, is_number, number, spaced_out
 
 RECORD = re.compile(
     r"\s*(TITLE|FILETYPE|VARIABLES|ZONE|TEXT|GEOMETRY|CUSTOMLABELS|DATASETAUXDATA|VARAUXDATA)\b",
     re.IGNORECASE,
 )
-SETTING = re.compile(r"""(\w+)\s*=\s*("(?:[^"\\]|\\.)*"|'[^']*'|\([^)]*\)|[^\s,;]+)""")
+INNER = re.compile(
+    r'"[^"]*"|'
+    r"\b((?:TITLE|FILETYPE|VARIABLES)\s*=|^\s*\w+"
+    r"|(?<![=\w])(?:ZONE|DATASETAUXDATA)\s+(?=\w+\s*=))",
+    re.IGNORECASE,
+)
+NOTE = re.compile(r'\s*([\w.]+)\s*=\s*"([^"]*)"')
+QUOTED = r""""(?:[^"\\]|\\.)*"|'[^']*'"""
+SETTING = re.compile(rf"(\w+)\s*=\s*({QUOTED}|\([^)]*\)|\[[^\]]*\]|[^\s,;]+)")
 NAME = re.compile(r""""((?:[^"\\]|\\.)*)"|'([^']*)'|([^\s,;]+)""")
+CORNERS = {"LINESEG": 2, "TRIANGLE": 3, "QUADRILATERAL": 4, "TETRAHEDRON": 4, "BRICK": 8}
 Line = tuple[int, str]
 
 
@@ -30,9 +40,23 @@ class Record:
 
 
 def is_tecplot(lines: Sequence[str]) -> bool:
-    return any(
-        re.match(r"\s*(VARIABLES\s*=|ZONE\s+\w+\s*=)", s, re.IGNORECASE) for s in lines[:500]
-    )
+    """A table's note may start as Tecplot's names do, but it is prose and has no zone."""
+    lines = _unfolded(lines[:500])
+    zoned = any(re.match(r"\s*ZONE\s+\w+\s*=", s, re.IGNORECASE) for s in lines)
+    names = [s for s in lines if re.match(r"\s*VARIABLES\s*=", s, re.IGNORECASE)]
+    return zoned or any('"' in s or not re.search(r"\sand\s", s) for s in names)
+
+
+def _unfolded(lines: Sequence[str]) -> list[str]:
+    """Some programs write all of the header on one line."""
+    return [part for line in lines for part in _parts(line)]
+
+
+def _parts(line: str) -> list[str]:
+    if not RECORD.match(line):
+        return [line]
+    starts = [found.start() for found in INNER.finditer(line) if found[1]]
+    return [line[a:b] for a, b in zip(starts, [*starts[1:], None], strict=True)] or [line]
 
 
 def read_tecplot(path: Path, lines: list[str]) -> Dataset:
@@ -51,20 +75,27 @@ def read_tecplot(path: Path, lines: list[str]) -> Dataset:
     cells = [_cells(zone.data, commas) for zone in zones]
     mark = decimal_mark((cell for part in cells for cell in part), ",") if commas else "."
     names = names or [""] * len(_cells(zones[0].data[:1], commas))
-    tables: list[np.ndarray] = []
-    titles: list[str] = []
+    blocks: list[Block] = []
     for zone, part in zip(zones, cells, strict=True):
         header = zone.header if zone.kind == "ZONE" else ""
         settings = {key.upper(): value.strip("\"'") for key, value in SETTING.findall(header)}
-        titles.append(settings.get("T", str(len(titles) + 1)).strip())
+        places = " ".join(
+            value for key, value in SETTING.findall(header) if key.upper() == "VARLOCATION"
+        )
         try:
             values = np.array([number(cell, mark, line) for line, cell in part])
             rows = np.unique([line for line, _ in part], return_counts=True)
-            tables.append(_table(settings, values, len(names), dict(zip(*rows, strict=True))))
+            widths = dict(zip(*rows, strict=True))
+            blocks.append(
+                _block(settings | {"VARLOCATION": places}, values, len(names), widths, blocks)
+            )
         except InputError as error:
             raise InputError(f"the zone at line {zone.line}: {error}") from error
-    counts = list(zip(titles, map(len, tables), strict=True))
-    return Dataset(path, "Tecplot text", named(names, list(np.concatenate(tables).T)), counts)
+    notes = [NOTE.match(r.header) for r in records if r.kind == "DATASETAUXDATA"]
+    notes += [
+        NOTE.match(text) for zone in zones for text in re.split("(?i)AUXDATA", zone.header)[1:]
+    ]
+    return joined(path, "Tecplot text", names, blocks, {note[1]: note[2] for note in notes if note})
 
 
 def _records(lines: Sequence[str]) -> list[Record]:
@@ -73,8 +104,10 @@ def _records(lines: Sequence[str]) -> list[Record]:
         words = re.split(r"[\s,;*]+", text.strip(" \t,;"))
         if text.lstrip().startswith(("#", "!")) or not words[0]:
             continue
-        if found := RECORD.match(text):
-            records.append(Record(found[1].upper(), line, text[found.end() :]))
+        if RECORD.match(text):
+            for part in _parts(text):
+                if found := RECORD.match(part):
+                    records.append(Record(found[1].upper(), line, part[found.end() :]))
         elif records[-1].data or (is_number(words[0]) and "=" not in text):
             records[-1].data.append((line, text.partition("#")[0]))
         else:
@@ -102,34 +135,97 @@ def _cells(lines: Sequence[Line], decimal_commas: bool) -> list[Line]:
     return cells
 
 
-def _table(
-    settings: dict[str, str], values: np.ndarray, width: int, widths: dict[int, int]
-) -> np.ndarray:
-    """One row for each point. `widths` has the number of values on each line."""
-    centred = "CELLCENTERED" in settings.get("VARLOCATION", "").upper()
-    if centred or settings.keys() & {"VARSHARELIST", "PASSIVEVARLIST", "D"}:
+def _block(
+    settings: dict[str, str],
+    values: np.ndarray,
+    width: int,
+    widths: dict[int, int],
+    before: list[Block],
+) -> Block:
+    """`widths` has the number of values on each line."""
+    packing = settings.get("DATAPACKING", settings.get("F", "")).upper()
+    kind = settings.get("ZONETYPE", settings.get("ET", "")).upper()
+    elements = packing.startswith("FE") or kind.startswith("FE")
+    keys = [
+        key for key in (("N", "NODES", "E", "ELEMENTS") if elements else "IJK") if key in settings
+    ]
+    if not all(settings[key].isdigit() and int(settings[key]) for key in keys):
+        raise InputError(f"its size, {' by '.join(settings[key] for key in keys)}, is not whole")
+    if "D" in settings or "POLY" in kind:
         raise InputError(
-            "cell-centred, shared and passive variables are not read; "
+            "duplicated variables and polyhedral cells are not read; "
             "write every variable at the nodes of every zone"
         )
-    packing = settings.get("DATAPACKING", settings.get("F", "")).upper()
-    elements = packing.startswith("FE") or settings.get("ZONETYPE", "").upper().startswith("FE")
-    keys = [key for key in (("N", "NODES") if elements else "IJK") if key in settings]
-    if not all(settings[key].isdigit() for key in keys):
-        raise InputError(f"its size, {' by '.join(settings[key] for key in keys)}, is not whole")
-    count = prod(int(settings[key]) for key in keys) if keys else len(values) // width
-    odd = next((line for line, found in widths.items() if found != width), None)
-    if len(values) < count * width or (len(values) > count * width and not elements):
+    centred = _centred(settings["VARLOCATION"], width)
+    shared = _shared(settings.get("VARSHARELIST", ""), before, width)
+    passive = _listed(settings.get("PASSIVEVARLIST", ""), width)
+    own = [i for i in range(width) if i not in shared and i not in passive]
+    sizes = [int(settings[key]) for key in keys] or [len(values) // max(len(own), 1)]
+    nodes, cells = (sizes[0], sizes[-1]) if elements else (prod(sizes), cell_count(sizes))
+    counts = [cells if i in centred else nodes for i in range(width)]
+    needed = sum(counts[i] for i in own)
+    odd = next((line for line, found in widths.items() if found != len(own)), None)
+    if len(values) < needed or (len(values) > needed and not elements) or not own:
         hint = f"; line {odd} has {widths[odd]}" if odd and "BLOCK" not in packing else ""
         raise InputError(
-            f"it has {len(values)} values, where {count} points of {width} variables need "
-            f"{count * width}{hint}"
+            f"it has {len(values)} values, where {nodes} points of {len(own)} variables "
+            f"need {needed}{hint}"
         )
     # Tecplot's default has changed between releases, so go by the layout only where it is plain.
-    if not packing and set(list(widths.values())[:count]) != {width}:
+    if not packing and not centred and set(list(widths.values())[:nodes]) != {len(own)}:
         raise InputError("it does not say how it is packed; add DATAPACKING=POINT or BLOCK")
-    values = values[: count * width]
-    return values.reshape(width, count).T if "BLOCK" in packing else values.reshape(count, width)
+    if "BLOCK" in packing or centred:
+        parts = np.split(values[:needed], np.cumsum([counts[i] for i in own])[:-1])
+    else:
+        parts = list(values[:needed].reshape(nodes, len(own)).T)
+    arrays = {i: np.zeros(counts[i]) for i in passive} | shared | dict(zip(own, parts, strict=True))
+    if any(len(arrays[i]) != counts[i] for i in shared):
+        raise InputError("it shares a variable with a zone of another size")
+    title, listed = (
+        settings.get("T", str(len(before) + 1)).strip(),
+        [arrays[i] for i in range(width)],
+    )
+    if not elements:
+        return Block(title, listed, tuple(sizes), None, centred)
+    corners, rest = next((n for name, n in CORNERS.items() if name in kind), 0), values[needed:]
+    source = settings.get("CONNECTIVITYSHAREZONE", "")
+    if source.isdigit() and 0 < int(source) <= len(before):
+        joins = before[int(source) - 1].cells
+    else:
+        joins = (
+            rest.astype(int).reshape(-1, corners) - 1
+            if corners and len(rest) == corners * cells
+            else None
+        )
+    if centred and (joins is None or len(joins) != cells):
+        raise InputError(
+            "it has cell-centred values, and its list of cells is missing or cut short"
+        )
+    return Block(title, listed, (), joins, centred)
+
+
+def _listed(text: str, width: int) -> frozenset[int]:
+    """The variables, from 0, of a list such as `[1, 3-5]`."""
+    runs = re.findall(r"(\d+)(?:\s*-\s*(\d+))?", text)
+    if any(not 0 < int(first) <= int(last or first) <= width for first, last in runs):
+        raise InputError(f"{text} names a variable that is not among its {width}")
+    return frozenset(i for first, last in runs for i in range(int(first) - 1, int(last or first)))
+
+
+def _centred(text: str, width: int) -> frozenset[int]:
+    if "[" not in text:  # a word for each variable
+        words = re.findall(r"NODAL|CELLCENTERED", text.upper())[:width]
+        return frozenset(i for i, word in enumerate(words) if word != "NODAL")
+    return _listed(" ".join(re.findall(r"(\[[^\]]*\])\s*=\s*CELLCENTERED", text.upper())), width)
+
+
+def _shared(text: str, before: list[Block], width: int) -> dict[int, np.ndarray]:
+    found: dict[int, np.ndarray] = {}
+    for variables, zone in re.findall(r"(\[[^\]]*\])(?:\s*=\s*(\d+))?", text):
+        if not 0 < int(zone or len(before)) <= len(before):
+            raise InputError("it shares variables with a zone that does not come before it")
+        found |= {i: before[int(zone or 0) - 1].arrays[i] for i in _listed(variables, width)}
+    return found
 
 
 TEXT_READERS = {is_tecplot: read_tecplot}

@@ -37,7 +37,8 @@ def read_lines(path: Path) -> list[str]:
         text = raw.decode("cp1252", "replace")
     if "\0" in text:
         raise InputError(
-            "it is not text, nor a MATLAB, HDF5, NumPy or VTK file; save it as one of those"
+            "it is not text, nor a whole file of a format that is read; if it is cut short or of "
+            "another format, write it again as HDF5, VTK, CGNS or Tecplot"
         )
     return re.split(r"\r*\n|\r", unicodedata.normalize("NFKC", text).translate(_PLAIN))
 
