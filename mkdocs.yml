@@ -12,6 +12,7 @@ nav:
       - installation.md
       - tutorial-jet.md
       - tutorial-plate.md
+      - openfoam.md
       - gallery.md
   - Use:
       - case-files.md

@@ -55,7 +55,7 @@ def transition_lines(
         return
     where = f" (R = {plate.R(x):.4g}, Re_x = {plate.R(x) ** 2:.3g})" if plate else ""
     wave = next(r for r in results if r.omega == found.omega[found.x >= x][0])
-    yield f"N = {n:g} is reached at x = {x:.5g}{where}, by {variable} at {frequency_label(wave)}"
+    yield f"N = {n:g} is reached at x = {x:.5g}{where}, by the wave of {frequency_label(wave)}"
 
 
 def coverage_line(case: Case) -> str:

@@ -37,7 +37,7 @@ def directivity(result: Result, distance: float, angles: ArrayLike) -> Directivi
     sides, turned = _sides(result, degrees, distance), np.radians(degrees)
     pressure = np.zeros((len(FITS), result.columns, len(degrees)), complex)
     scale, beyond, warnings = np.zeros(pressure.shape[1:]), np.zeros(len(degrees), bool), []
-    for side in np.unique(sides):
+    for side in np.unique(sides).tolist():
         edge, on = Edge(result, side), sides == side
         beside = np.arccos(np.cos(turned[on])) + np.radians([[-BESIDE], [BESIDE]])
         least = np.arcsin(min(abs(edge.height) / distance, 1))

@@ -81,9 +81,8 @@ def draw_stability(results: Sequence[Result], variable: str, measure: str) -> Pi
         rates = np.ma.masked_invalid([growth_rate(r, variable, measure)[0] for r in group])
         top = max(rates.max(), 1e-3 * np.abs(rates).max(), 1e-300)
         norm = TwoSlopeNorm(0, min(rates.min(), -top), top)
-        mesh = axes.pcolormesh(
-            x, values, rates, shading="gouraud", cmap="RdBu_r", norm=norm, rasterized=True
-        )
+        levels = np.append(np.linspace(norm.vmin, 0, 11), np.linspace(0, top, 11)[1:])
+        mesh = axes.contourf(x, values, rates, levels, cmap="RdBu_r", norm=norm)
         if rates.min() < 0 < rates.max():
             axes.contour(x, values, rates, [0], colors="k", linewidths=1)
         for result, value in zip(group, values, strict=True):

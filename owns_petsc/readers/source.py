@@ -15,7 +15,7 @@ from ..core.sampled import Sampled
 from . import profiles, scattered
 from .bounded import bounded_spline
 from .centreline import with_line
-from .dataset import Dataset
+from .dataset import Dataset, bare
 from .field import DataField
 from .formats.choice import Paths, read_dataset
 from .gaps import filled_grid
@@ -169,6 +169,14 @@ class Source:
                 raise InputError(
                     f"{name!r} is the same at every point, so it cannot be {axis}; `owns-petsc "
                     "inspect FILE` names the two coordinates of the plane"
+                )
+            beside = [
+                other for other in self.dataset.arrays if bare(other) == "y" and other != name
+            ]
+            if axis == "r" and beside and np.nanmin(at) > 0.2 * np.nanmax(at):
+                self.warnings.append(
+                    f"{self.dataset.path}: {name!r} never comes near 0, so it may be a density and "
+                    f"no radius; then give r={beside[0]!r}"
                 )
         if len(places) != 2 or self._transverse or self.options.zones or self._valid is not None:
             return
