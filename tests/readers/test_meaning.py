@@ -148,7 +148,7 @@ def test_repeated_columns_and_a_density_named_r(here):
     np.savetxt("data", rows, header="x y R_mean uvel x y", comments="")
     mean = suggested("data", {}, **UNITS)
     assert off(mean.u) < 1e-4 and off(mean.density, density) < 1e-4
-    assert "may be a density" in " ".join(read("data", r="R_mean").u.warnings)
+    assert "may be a density" in " ".join(read("data", r="R_mean", u="uvel").u.warnings)
 
 
 @pytest.mark.parametrize("mesh", ["polar", "box"])
