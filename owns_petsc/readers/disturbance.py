@@ -7,7 +7,8 @@ from ..core.errors import InputError
 from ..core.fields import VARIABLES
 from .field import DataField
 from .formats.choice import about
-from .source import Options, Source, split_keywords
+from .options import Options, split_keywords
+from .source import Source
 
 
 def read_disturbance(

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from ..core.errors import InputError
+from .coordinates import LARGE
 from .dataset import Dataset, bare
 from .layout import possible_orders, smoothest_order, whole
 from .meaning import mask_keyword
-from .source import LARGE
 from .stations import titled_stations
 from .thickness import third_direction
 

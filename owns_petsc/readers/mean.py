@@ -15,8 +15,9 @@ from .formats.choice import Paths, about
 from .gaps import missing_wall, with_wall
 from .layout import Grid, Points
 from .meaning import mask_keyword, primitive, refuse_momentum
+from .options import Options, split_keywords
 from .profiles import end_slopes
-from .source import Options, Source, split_keywords
+from .source import Source
 
 ROLES = ("u", "v", "w", "density", "temperature", "pressure", "eddy_viscosity")
 AT_REST = ("u", "v", "w", "eddy_viscosity")  # on a wall
