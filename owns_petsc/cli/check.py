@@ -71,7 +71,7 @@ def _report(case: Case, outlook: "Forecast") -> None:
 
     plan, found, seconds, warnings = outlook
     lines = {
-        "flow": flow_line(case).removeprefix("flow: "),
+        "flow": flow_line(case),
         "along x": f"{found.stations_a_wavelength:.1f} stations a wavelength",
         "across": f"{found.points_a_wavelength:.1f} points a wavelength of sound",
         "shear layer": f"{found.points_a_layer:.1f} points thick at x = {found.thinnest_at:.4g}",

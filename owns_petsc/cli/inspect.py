@@ -31,7 +31,8 @@ def execute(options: argparse.Namespace) -> None:
     paths, given = options.file if options.file[1:] else options.file[0], reading_options(options)
     with about(paths):
         dataset = read_dataset(paths, **given)
-        (ranges, faults), (words, remarks) = ranges_of(dataset), suggested_words(dataset, given)
+        ranges, faults = ranges_of(dataset)
+        words, remarks = suggested_words(dataset, given, ranges)
     print(f"{dataset.path}: {dataset.kind}")
     width = max(map(len, dataset.arrays), default=0)
     for name, array in dataset.arrays.items():

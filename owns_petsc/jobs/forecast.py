@@ -36,7 +36,7 @@ class Forecast(NamedTuple):
     def record(self, case: Case) -> dict[str, Any]:
         """All of it in plain numbers and words."""
         return self.review._asdict() | {
-            "flow": flow_line(case).removeprefix("flow: "),
+            "flow": flow_line(case),
             "layout": str(self.plan.layout),
             "memory": self.plan.needed / GB,
             "memory_allowed": self.plan.allowed / GB,

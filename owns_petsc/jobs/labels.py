@@ -24,7 +24,7 @@ def flow_line(case: Case) -> str:
     x, omega = case.domain.x, np.unique([omega for omega, _ in case.pairs])[[0, -1]]
     u, density, pressure = mean_on_grid(case, x[:1], "u", "density", "pressure")
     if not (case.scales or u.any()):
-        return f"flow: at rest at the inlet; omega {_span(omega)}"
+        return f"at rest at the inlet; omega {_span(omega)}"
     scales = case.scales or Scales(float(np.abs(u).max()))
     mach = (np.abs(u) / np.sqrt(case.gas.gamma * pressure / density)).max()
     reynolds = case.gas.reynolds * scales.velocity * scales.length
@@ -34,7 +34,7 @@ def flow_line(case: Case) -> str:
         facts += [f"F {_span(plate.F(omega))}", f"R {_span(plate.R(x[[0, -1]]))}"]
     source = "the case's scales" if case.scales else "the inlet's peak speed"
     units = f"U = {scales.velocity:.4g}, L = {scales.length:g}"
-    return f"flow: {', '.join(facts)} (on {source}: {units})"
+    return f"{', '.join(facts)} (on {source}: {units})"
 
 
 def _plate(case: Case, scales: Scales) -> PlateScales | None:

@@ -71,7 +71,7 @@ def _solve_waiting(
     plan = on_first(comm, lambda: _plan(case, comm.size, costs, memory, options))
     layout, job = plan.layout, Job(store, plan, comm.bcast(began), doubts)
     shares = on_first(comm, lambda: shares_of_work(costs, layout))
-    progress.note(on_first(comm, lambda: flow_line(case)))
+    progress.note("flow: " + on_first(comm, lambda: flow_line(case)))
     progress.note(str(layout))
     slow = on_first(comm, kernel_warnings)
     for warning in (

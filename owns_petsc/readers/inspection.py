@@ -83,11 +83,8 @@ class Guess:
         self._check_radius()
         self._choose_plane()
         names, words = self.names, dict[str, str]()
-        for role in "uvw" if "u" not in names and {"rhou", "density"} <= names.keys() else ():
-            if f"rho{role}" in names:
-                words["momentum"] = repr(
-                    tuple(names[f"rho{c}"] for c in "uvw" if f"rho{c}" in names)
-                )
+        if "u" not in names and {"rhou", "density"} <= names.keys():
+            words["momentum"] = repr(tuple(names[f"rho{c}"] for c in "uvw" if f"rho{c}" in names))
         unread = {"pressure", "v", "w"} if "momentum" in words and "energy" in names else {"energy"}
         unread |= {"temperature"} if "density" in names else set()
         if "density" in names and bare(names.get("eddy_viscosity", "")) == "nut":
@@ -136,7 +133,6 @@ class Guess:
             low, high = self._ranges[names["r"]]
             if low > 0.05 * high:
                 names.setdefault("density", names.pop("r"))
-                names.pop("r", None)
             elif "z" not in names:
                 del names["y"]
             else:

@@ -9,7 +9,7 @@ import numpy as np
 from ..core.errors import InputError
 from .dataset import Dataset
 from .field import DataField
-from .inspection import UNKNOWN, Guess, ranges_of
+from .inspection import UNKNOWN, Guess, Ranges, ranges_of
 from .layout import Grid
 from .mean import first_wall, read_mean
 
@@ -47,9 +47,11 @@ case = owns.Case(
 '''
 
 
-def suggested_words(dataset: Dataset, given: dict[str, Any]) -> tuple[dict[str, str], list[str]]:
+def suggested_words(
+    dataset: Dataset, given: dict[str, Any], ranges: Ranges | None = None
+) -> tuple[dict[str, str], list[str]]:
     """The keywords as they would be typed, after those that were `given`; and some remarks."""
-    guess = Guess(dataset, ranges_of(dataset)[0])
+    guess = Guess(dataset, ranges or ranges_of(dataset)[0])
     words = {name: repr(value) for name, value in given.items()} | guess.words
     if "y" in words and UNKNOWN not in map(words.get, ("x", "y", "u")):
         try:
