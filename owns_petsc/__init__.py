@@ -19,7 +19,9 @@ from .core.errors import (
 from .core.grids import clustered as clustered
 from .core.sampled import Sampled as Sampled
 from .core.scales import Scales as Scales
+from .flows.cone import Cone as Cone
 from .flows.plate import FlatPlate as FlatPlate
+from .flows.wedge import SweptWedge as SweptWedge
 from .post.flat import to_xarray as to_xarray
 from .post.growth import amplitude as amplitude, growth_rate as growth_rate, n_factor as n_factor
 from .post.notebook import compare as compare, export as export, plot as plot
@@ -45,7 +47,12 @@ from .problem.boundaries import (
 )
 from .problem.case import Case as Case
 from .problem.disturbances import Forcing as Forcing, Profile as Profile, Weights as Weights
-from .problem.domains import Axisymmetric as Axisymmetric, Cartesian as Cartesian, Planar as Planar
+from .problem.domains import (
+    Axisymmetric as Axisymmetric,
+    Cartesian as Cartesian,
+    Planar as Planar,
+    Revolved as Revolved,
+)
 from .problem.ensemble import Ensemble as Ensemble
 from .problem.flow import Gas as Gas, MeanFlow as MeanFlow
 from .problem.methods import (

@@ -23,8 +23,8 @@ class Side:
     def __init__(self, section: Section, analysis: Resolvent, name: str, points: range) -> None:
         """`section` is whole, and `name` is "input" or "output"."""
         case, own = section.case, np.flatnonzero(section.physical)[points]
-        across = {axis: at[own, None] for axis, at in section.coordinates.items()}
-        self._at = {"x": case.domain.x[None]} | across
+        x = case.domain.x
+        self._at = {name: np.atleast_2d(at).T for name, at in section.places(x, own).items()}
         self._keywords = {"omega": section.omega, "wavenumber": section.wavenumber}
         mask = getattr(analysis, name)
         self.mask = self._weighting(name, 1 if mask is None else mask)[..., None, None]
@@ -32,7 +32,7 @@ class Side:
         barred = section.unforced[own] if name == "input" else section.pinned[own]
         used = np.isin(VARIABLES, chosen) & ~barred[:, None] & (self.mask[..., 0] != 0)
         gram = self._gram(section, analysis) * (used[..., None] & used[..., None, :])
-        volumes = np.outer(section.quadrature().ravel()[points], trapezoid_weights(case.domain.x))
+        volumes = section.quadrature(x).reshape(len(x), -1).T[points] * trapezoid_weights(x)
         # Scaled to a unit diagonal, a variable that is left out has an eigenvalue of zero.
         scale = np.sqrt(np.einsum("...ii->...i", gram))
         inverse = np.divide(1, scale, out=np.zeros_like(scale), where=scale > 0)

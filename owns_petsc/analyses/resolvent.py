@@ -35,7 +35,10 @@ def resolve(task: Task, analysis: Resolvent) -> Solution:
     """Collective on the task's group."""
     comm = task.group.comm
     with task.timer("assembly"), together(comm):
-        section, wavenumber = task.section(), dominant_wavenumber(task.case, task.omega)
+        section, wavenumber = (
+            task.section(),
+            dominant_wavenumber(task.case, task.omega, task.wavenumber),
+        )
         points = share_of(section.physical_size, comm.rank, comm.size)
         sides = [Side(section, analysis, name, points) for name in ("input", "output")]
     for name, side in zip(("input", "output"), sides, strict=True):
@@ -62,13 +65,14 @@ def resolve(task: Task, analysis: Resolvent) -> Solution:
         pieces += [Piece(station, points.start, values) for station, values in enumerate(field)]
     solution.columns = analysis.modes
     solution.warnings += station_warnings(task.case, task.omega, comm, weighted.field(modes.inputs))
-    if not task.case.method.both_ways:
+    if not (task.case.method.both_ways or task.pace.steadiness):  # then all sound is cut off
         masks = np.max(comm.allgather([side.mask.max(initial=0) for side in sides]), axis=0)
         solution.warnings += missing_mode_warnings(task.case, gains, masks.prod())
+    weights = section.quadrature(task.case.domain.x)
     solution.arrays |= {
         "gains": gains,
         "residuals": found.residuals,
-        "weights": section.quadrature(),
+        "weights": weights[0] if task.case.domain.geometry.plain else weights,
     }
     norm = analysis.norm if isinstance(analysis.norm, str) else "weights"
     solution.settings |= {"norm": norm, "direction": analysis.direction, "sweeps": search.sweeps}

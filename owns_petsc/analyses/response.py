@@ -20,7 +20,7 @@ def respond(task: Task, analysis: Response) -> Solution:
     x = task.case.domain.x[::sign][:1]
     inlet, alpha, doubts = None, None, tuple[str, ...]()
     with together(comm):
-        wavenumber = dominant_wavenumber(task.case, task.omega)
+        wavenumber = dominant_wavenumber(task.case, task.omega, task.wavenumber)
         if analysis.inlet is not None and not isinstance(analysis.inlet, Eigenmode):
             inlet = task.section().sample("inlet", analysis.inlet, x, in_layers=True)[0, ..., None]
     if isinstance(analysis.inlet, Eigenmode):

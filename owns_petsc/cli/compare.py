@@ -27,7 +27,8 @@ def execute(options: argparse.Namespace) -> None:
         print(f"{result.omega:10.5g}{result.wavenumber:12.4g}{numbers}")
     if "error PSD" in rows[0]:
         print("error PSD: its peak, for the pressure, over the peak of the reference's PSD")
-    if any(not all(map(np.array_equal, mine.axes, theirs.axes)) for mine, theirs in pairs):
+    grids = ([(*one.axes, one.heights) for one in pair] for pair in pairs)
+    if any(not all(map(np.array_equal, mine, theirs)) for mine, theirs in grids):
         print("the grids differ; they were compared on the coarser one, where they overlap")
     if alone := len(results) + len(references) - 2 * len(pairs):
         print(f"{alone} more results are in only one of the runs")

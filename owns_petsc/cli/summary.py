@@ -5,7 +5,7 @@ from math import isnan
 from typing import TYPE_CHECKING
 
 from ..post.transition import envelope, is_transition_study, reached
-from ..post.units import frequency_label, plate_of
+from ..post.units import frequency_label, pair_title, plate_of
 from ..problem.analyses import Resolvent, Spectrum
 from ..problem.case import Case
 from ..problem.methods import PSE, OneWay
@@ -54,8 +54,10 @@ def transition_lines(
         yield f"N = {n:g} is not reached; the envelope of {variable} rises to {max(found.N):.3g}"
         return
     where = f" (R = {plate.R(x):.4g}, Re_x = {plate.R(x) ** 2:.3g})" if plate else ""
-    wave = next(r for r in results if r.omega == found.omega[found.x >= x][0])
-    yield f"N = {n:g} is reached at x = {x:.5g}{where}, by the wave of {frequency_label(wave)}"
+    pair = tuple(values[found.x >= x][0] for values in (found.omega, found.wavenumber))
+    wave = next(r for r in results if (r.omega, r.wavenumber) == pair)
+    label = frequency_label(wave) if wave.omega else pair_title(wave)
+    yield f"N = {n:g} is reached at x = {x:.5g}{where}, by the wave of {label}"
 
 
 def coverage_line(case: Case) -> str:

@@ -1,4 +1,4 @@
-"""The compressible boundary layer of a flat plate, and its customary units."""
+"""The compressible boundary layer of a flat plate."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,42 +7,29 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core.errors import InputError, check_above, check_type
-from ..core.scales import Scales
-from ..problem.flow import Gas, MeanFlow
+from ..core.errors import InputError
+from ..problem.flow import MeanFlow
 from ..problem.viscosity import PowerLaw
-
-EDGE = 16.0  # of the solution, in the similarity variable weighted by the density
+from .similar import EDGE, SimilarLayer, refuse_outside
 
 
 @dataclass(frozen=True)
-class FlatPlate:
+class FlatPlate(SimilarLayer):
     """The similarity solution for a stream of `mach` along a plate whose leading edge is x = 0.
 
     The stream is the ambient state. The wall is adiabatic, or held at `wall_temperature` times the
     stream's. With `Gas(reynolds=R / mach)` the unit of length is `sqrt(nu x / U)` at x = R.
     """
 
-    mach: float
-    gas: Gas
     wall_temperature: float | None = None
 
     def __post_init__(self) -> None:
-        check_above("FlatPlate: mach", self.mach)
-        check_type("FlatPlate: gas", self.gas, Gas)
-        check_above("FlatPlate: the gas's reynolds", self.gas.reynolds)
-        if self.wall_temperature is not None:
-            check_above("FlatPlate: wall_temperature", self.wall_temperature)
+        self._check(self.wall_temperature)
 
     @property
     def mean(self) -> MeanFlow:
         """For a `Planar` or a `Cartesian` domain whose wall is y = 0."""
         return MeanFlow(u=self.u, v=self.v, density=self.density)
-
-    @property
-    def scales(self) -> Scales:
-        """For the case, so that logs and pictures give F and R."""
-        return Scales(self.mach)
 
     def u(self, x: ArrayLike, y: ArrayLike, z: ArrayLike = 0) -> np.ndarray:
         return self.mach * self._read(0, x, y)
@@ -53,44 +40,11 @@ class FlatPlate:
     def density(self, x: ArrayLike, y: ArrayLike, z: ArrayLike = 0) -> np.ndarray:
         return 1 / self._read(2, x, y)
 
-    def R(self, x: ArrayLike) -> Any:
-        """The Reynolds number `sqrt(U x / nu)`."""
-        return np.sqrt(self._unit_reynolds * np.asarray(x))
-
-    def x(self, R: ArrayLike) -> Any:
-        """Where the Reynolds number is `R`."""
-        return np.asarray(R) ** 2 / self._unit_reynolds
-
-    def length(self, x: ArrayLike) -> Any:
-        """The Blasius length `sqrt(nu x / U)`."""
-        return self.R(x) / self._unit_reynolds
-
     def displacement_thickness(self, x: ArrayLike) -> Any:
         return 2 * self._profiles[1][1](self._profiles[0]) * self.length(x)
 
-    def omega(
-        self, F: ArrayLike | None = None, *, strouhal: ArrayLike | None = None, length: float = 1
-    ) -> Any:
-        """The solver's frequency for `F = omega nu / U^2`, or for `strouhal = f length / U`."""
-        if (F is None) == (strouhal is None):
-            raise InputError("FlatPlate.omega takes either F or strouhal")
-        if F is None:
-            return 2 * np.pi * self.mach * np.asarray(strouhal) / length
-        return np.asarray(F) * self.mach * self._unit_reynolds
-
-    def F(self, omega: ArrayLike) -> Any:
-        return np.asarray(omega) / self.omega(F=1)
-
-    def strouhal(self, omega: ArrayLike, length: float = 1) -> Any:
-        return np.asarray(omega) / self.omega(strouhal=1, length=length)
-
-    @property
-    def _unit_reynolds(self) -> float:
-        return self.mach * self.gas.reynolds
-
     def _read(self, which: int, x: ArrayLike, y: ArrayLike) -> np.ndarray:
-        if np.min(x) <= 0 or np.min(y) < 0:
-            raise InputError("the flat plate's layer lies at x above 0, and y of 0 or more")
+        refuse_outside("the flat plate", x, y)
         edge, splines = self._profiles
         return splines[which](np.minimum(y / self.length(x), edge))
 

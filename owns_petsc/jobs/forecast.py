@@ -51,7 +51,7 @@ def forecast(case: Case, ranks: int, options: Options) -> Forecast:
     memory = options.memory * GB if options.memory else share
     loads = list(work_of_pairs(case, range(len(case.pairs))).values())
     plan = make_plan(case, ranks, len(loads), memory, options, loads)
-    found = review(case, max(abs(omega) for omega, _ in case.pairs))
+    found = review(case, *np.abs(case.pairs).max(axis=0))
     with threadpool_limits(1):
         rate, assembly = _timed(costliest_section(case))
     rounds = max(sum(loads) / max(loads) / len(plan.layout.teams), 1)

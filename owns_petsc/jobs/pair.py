@@ -21,6 +21,7 @@ from ..problem.mean import mean_on_grid
 from ..results.identity import settings_digest
 from ..results.pieces import PHASES
 from ..results.result import MEAN_FIELDS
+from ..results.shape import shape_record
 from ..results.store import Store
 from ..results.writer import Header, Stream
 from ..solvers.base import Solution, Task
@@ -52,7 +53,7 @@ def solve_pair(task: Task, index: int, sums: np.ndarray, job: Job) -> Header:
     began, analysis, comm = time.perf_counter(), task.case.analysis, task.group.comm
     if task.helpers:
         get_ready(task.helpers)
-    warnings = on_first(comm, lambda: review(task.case, task.omega).warnings)
+    warnings = on_first(comm, lambda: review(task.case, task.omega, task.wavenumber).warnings)
     solution = ANALYSES[type(analysis)](task, analysis)
     solution.warnings[:0] = job.warnings + warnings
     header = _header(task, solution, job.store)
@@ -104,7 +105,8 @@ def _header(task: Task, solution: Solution, store: Store) -> Header:
             "prandtl": case.gas.prandtl,
             "ends": [type(end).__name__ for way in case.domain.directions for end in way[2:]],
         }
-        | ({"scales": dataclasses.astuple(case.scales)} if case.scales else {}),
+        | ({"scales": dataclasses.astuple(case.scales)} if case.scales else {})
+        | shape_record(case.domain.geometry, x),
         "parameters": dict(origin.parameters),
         "settings": {"method": case.method.name} | chosen | solution.settings,
         "diagnostics": solution.diagnostics | {"warnings": solution.warnings},

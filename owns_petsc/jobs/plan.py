@@ -9,6 +9,7 @@ import numpy as np
 from ..analyses.resolvent import most_vectors
 from ..core.errors import InputError, check_above, check_count
 from ..core.fields import VARIABLES, W, is_zero
+from ..operators.pace import pace_of
 from ..operators.section import Section
 from ..parallel.clock import Clock
 from ..parallel.layout import Layout
@@ -21,7 +22,7 @@ from ..solvers.base import Progress
 from ..solvers.costs import PROCESS, shifted_cost
 from ..solvers.families import family_of
 from ..solvers.planning import Plan, Resources, plain_plan
-from ..solvers.resolution import dominant_wavenumber
+from ..solvers.resolution import slowest_phase, vortex_wavenumber
 
 
 @dataclass(frozen=True)
@@ -92,13 +93,14 @@ def field_bytes(case: Case) -> float:
 
 def work_of_pairs(case: Case, waiting: Iterable[int]) -> dict[int, float]:
     """A model of the work of each of these pairs, in any unit."""
-    section, slowness, costs = costliest_section(case), dominant_wavenumber(case, 1.0), {}
+    section, slowness, costs = costliest_section(case), 1 / slowest_phase(case), {}
     work = None if isinstance(case.analysis, Spectrum) else family_of(case.method).work
     for index in waiting:
         omega, wavenumber = case.pairs[index]
         section.variables = variables_needed(case, wavenumber)
         single = shifted_cost(section, case.method.solver).seconds(1)
-        costs[index] = work(section, omega, slowness * abs(omega)) if work else single
+        along = max(slowness * abs(omega), vortex_wavenumber(case, omega, wavenumber))
+        costs[index] = work(section, pace_of(case, omega, wavenumber), along) if work else single
     return costs
 
 

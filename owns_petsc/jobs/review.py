@@ -6,13 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.errors import InputError
+from ..core.fields import refuse_where
+from ..flows.similar import layer_warnings
 from ..problem.analyses import is_forced
 from ..problem.boundaries import FarField, Wall
 from ..problem.case import Case
-from ..problem.mean import mean_on_grid
+from ..problem.mean import diffusivity, mean_on_grid
 from ..problem.methods import TwoWay
 from ..readers.field import DataField
 from ..solvers.resolution import dominant_wavenumber, sonic_points
+from .shocks import shock_warnings
 
 FEWEST_A_WAVELENGTH, FEWEST_A_LAYER = 6, 3
 DIMENSIONAL = 20  # times the ambient value
@@ -45,20 +48,23 @@ class Review(NamedTuple):
         return found
 
 
-def review(case: Case, omega: float) -> Review:
+def review(case: Case, omega: float, wavenumber: float = 0) -> Review:
     domain, slowest, layers = case.domain, np.inf, []
     for x in np.unique(np.percentile(domain.x, np.linspace(0, 100, 9), method="nearest")):
         u, density, pressure = mean_on_grid(case, np.array([x]), "u", "density", "pressure")
         slowest = min(slowest, np.sqrt(case.gas.gamma * pressure / density).min())
         _refuse_slip(case, x, u)
+        if omega == 0:
+            _refuse_rest(case, x, u)
         jump = max(np.abs(np.diff(u, axis=axis)).max() for axis in range(1, u.ndim))
         sheared = np.ptp(u) > 1e-3 * np.abs(u).max()
         layers.append((np.ptp(u) / jump if sheared else np.inf, x))
     widest = max(np.diff(direction.points).max() for direction in domain.directions)
-    wavenumber = dominant_wavenumber(case, omega)
+    widest *= domain.geometry.values("spread", domain.x).max()
+    wavenumber = dominant_wavenumber(case, omega, wavenumber)
     along = np.diff(domain.x).max(initial=1e-300) * wavenumber
     across = widest * min(abs(omega) / slowest, wavenumber)  # a fast stream draws sound out
-    return Review(2 * np.pi / along, 2 * np.pi / across, *min(layers))
+    return Review(2 * np.pi / along, 2 * np.pi / across if across else np.inf, *min(layers))
 
 
 def _refuse_slip(case: Case, x: float, u: np.ndarray) -> None:
@@ -69,6 +75,14 @@ def _refuse_slip(case: Case, x: float, u: np.ndarray) -> None:
                 f"mean flow: u is {slip:.3g} at x={x:.4g}, {name}={points[end]:.4g}; it must be 0 "
                 "at a Wall. SlipWall allows a stream along it"
             )
+
+
+def _refuse_rest(case: Case, x: float, u: np.ndarray) -> None:
+    """Nothing limits the steady response of inviscid fluid that is not carried away."""
+    grid = case.domain.grid(np.array([x]))
+    resting = (np.abs(u) <= 1e-3 * np.abs(u).max()) & (diffusivity(case, np.array([x])) == 0)
+    rule = "well above 0 for omega = 0 in an inviscid flow; give Gas(reynolds=...)"
+    refuse_where(resting, "mean flow: u", u, grid, rule)
 
 
 def mean_warnings(case: Case) -> list[str]:
@@ -89,7 +103,7 @@ def mean_warnings(case: Case) -> list[str]:
             across = max(
                 np.abs(np.gradient(u, direction.points, axis=axis)).max()
                 for axis, direction in enumerate(case.domain.directions, 1)
-            )
+            ) / case.domain.geometry.values("spread", at[0])
             along = np.abs(u[1] - u[0]).max() / (at[1] - at[0])
             scale = max(across, np.abs(u).max() / np.ptp(x))
             steepest = max(steepest, (along / scale, at[0]))
@@ -109,6 +123,7 @@ def mean_warnings(case: Case) -> list[str]:
             f"the mean varies fast in x: at x = {steepest[1]:.4g}, du/dx is {steepest[0]:.2f} "
             "times the shear; a march drops the reflections from that, so use TwoWay or Global"
         )
+    found += layer_warnings(case.mean.u, case.domain) + shock_warnings(case)
     return list(dict.fromkeys(found + _edge_warnings(case) + _sonic_warnings(case)))
 
 

@@ -26,9 +26,12 @@ class Characteristics(NamedTuple):
 
 
 def characteristics(
-    section: Section, volume: np.ndarray, u: np.ndarray, pressure: np.ndarray
+    section: Section, volume: np.ndarray, u: np.ndarray, pressure: np.ndarray, stretch: np.ndarray
 ) -> Characteristics:
-    """The characteristics of a station whose mean has these values at the section's points."""
+    """The characteristics of a station whose mean has these values at the section's points.
+
+    `stretch` is the true length of a unit of x there.
+    """
     gamma = section.case.gas.gamma
     sound, root = np.sqrt(gamma * pressure * volume), np.sqrt(volume)
     transform = energy_transform(gamma, volume, pressure)
@@ -42,6 +45,7 @@ def characteristics(
     keep = section.variables
     speeds = np.stack([u, u + sound, u, u, u - sound], axis=1)[:, keep]
     speeds[section.pinned | section.no_slip[:, None] | (np.abs(speeds) < _slowest(section))] = 0
+    speeds /= stretch[:, None]
     return Characteristics(speeds, transform[:, keep][:, :, keep], inverse[:, keep][:, :, keep])
 
 
@@ -55,4 +59,4 @@ def creeping_speed(
 
 
 def _slowest(section: Section) -> float:
-    return min(abs(section.omega) * section.spacing, 1.0) / UNRESOLVED
+    return min(section.pace.frequency * section.spacing, 1.0) / UNRESOLVED

@@ -9,6 +9,7 @@ import numpy as np
 from ..core.fields import VARIABLES, U, V, W
 from ..problem.boundaries import Axis, Boundary, FarField, Periodic, SlipWall, Symmetry, Wall
 from .layer import Layer, absorbing_layer
+from .pace import Pace
 
 
 class Edge(NamedTuple):
@@ -21,6 +22,8 @@ class Edge(NamedTuple):
     sound_speed: float
     mach: float  # the largest along this edge
     layer_points: int  # unless the boundary says otherwise
+    pace: Pace
+    spread: float  # the typical true length of one unit of `inward`
 
 
 @dataclass(frozen=True)
@@ -63,8 +66,9 @@ def _far_field(boundary: FarField, edge: Edge) -> End:
     layer = absorbing_layer(
         boundary.points or edge.layer_points,
         spacings=np.abs(np.diff(edge.inward[:3]))[::-1],
-        wavenumber=abs(edge.omega) / edge.sound_speed,
-        omega=edge.omega,
+        unit=edge.spread,
+        pace=edge.pace,
+        sound_speed=edge.sound_speed,
         matched=edge.mach < 0.95,
     )
     # A mirror ends the layer: nothing reaches it, and it keeps the matrices' band narrow.

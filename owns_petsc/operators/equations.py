@@ -6,7 +6,8 @@ from typing import Any
 from ..problem.flow import Gas
 from .linearised import Linearised
 from .mean import MeanSample
-from .variables import Metric, Variable, disturbed, undisturbed
+from .metric import Metric
+from .variables import Variable, disturbed, undisturbed
 from .viscous import complete, simplified
 
 Coefficients = dict[tuple[int, int, str], Any]  # (equation, variable, derivative) -> values
@@ -44,20 +45,25 @@ def _residuals(
     D p / Dt + gamma p div u = heating
     """
     volume, u, v, w, p = variables
-    k, viscous = metric.curvature, simplified if gas.viscosity is None else complete
-    friction, heating = viscous(variables, undisturbed(mean.eddy_viscosity, metric), gas, k)
+    viscous = simplified if gas.viscosity is None else complete
+    friction, heating = viscous(variables, undisturbed(mean.eddy_viscosity, metric), gas, metric)
     if mean.parallel and gas.viscosity is not None:
         # The mean's own friction balances the spreading that parallel theory leaves out.
         friction = [Linearised(0, force.terms) for force in friction]
 
-    def convect(f: Variable) -> Linearised:
-        return u.value * f.dx + v.value * f.dy + w.value * f.dz
+    k, s, b = metric.hoop, metric.flare, metric.bend
+    rise = v.value + u.value * metric.lift
 
-    dilatation = u.dx + v.dy + v.value * k + w.dz
+    def convect(f: Variable) -> Linearised:
+        return u.value * f.dx + rise * f.dy + w.value * f.dz
+
+    # The rates at which a particle's own directions turn: about z, about x and about y.
+    pitch, roll, yaw = u.value * b, w.value * k, w.value * s
+    dilatation = u.dx + v.dy + v.value * (k + b) + w.dz + u.value * s
     return (
         convect(volume) - volume.value * dilatation,
-        convect(u) + volume.value * (p.dx - friction[0]),
-        convect(v) - w.value * k * w.value + volume.value * (p.dy - friction[1]),
-        convect(w) + v.value * k * w.value + volume.value * (p.dz - friction[2]),
+        convect(u) + pitch * v.value - yaw * w.value + volume.value * (p.dx - friction[0]),
+        convect(v) - roll * w.value - pitch * u.value + volume.value * (p.dy - friction[1]),
+        convect(w) + roll * v.value + yaw * u.value + volume.value * (p.dz - friction[2]),
         convect(p) + p.value * dilatation * gas.gamma - heating,
     )

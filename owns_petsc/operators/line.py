@@ -6,6 +6,7 @@ from ..core.errors import InputError
 from ..core.fields import VARIABLES
 from ..problem.domains import Direction
 from .ends import End
+from .layer import Layer
 from .stencils import CLOSURE_NORM, difference_matrix
 
 
@@ -14,18 +15,25 @@ class Line:
 
     `path` is the coordinate (complex inside a matched layer), `physical` the slice of it that the
     user gave, and `pinned[point, variable]` marks the unknowns that a boundary sets to zero.
+    `plain_path` lacks what the layers add to the grid's own spacing, and `added_slopes` are the
+    first two derivatives of that addition along the path.
     """
 
     def __init__(self, direction: Direction, lower: End, upper: End) -> None:
         self.name, self.points = direction.name, direction.points
         self.ends = lower, upper
         none = np.zeros(0)
-        (below, damp_below), (above, damp_above) = (end.layer or (none, none) for end in self.ends)
+        below, above = layers = [end.layer or Layer(none, none) for end in self.ends]
         y = self.points
-        self.path = np.concatenate([y[0] - below[::-1], y, y[-1] + above]).astype(complex)
-        self.damping = np.concatenate([damp_below[::-1], np.zeros(len(y)), damp_above])
-        self.size = len(self.path)
-        self.physical = slice(len(below), len(below) + len(y))
+        self.path = _extended(y, below.distance, above.distance).astype(complex)
+        self.plain_path = _extended(
+            y, *(v.distance if v.plain is None else v.plain for v in layers)
+        )
+        self.damping = np.concatenate([below.damping[::-1], np.zeros(len(y)), above.damping])
+        self.size, counts = len(self.path), (len(below.distance), len(y), len(above.distance))
+        self.physical = slice(counts[0], counts[0] + len(y))
+        self.is_physical = np.repeat([False, True, False], counts)
+        self.matched = np.repeat([below.matched, False, above.matched], counts)
         self.pinned = np.zeros((self.size, len(VARIABLES)), bool)
         self.pinned[0, list(lower.pinned)] = self.pinned[-1, list(upper.pinned)] = True
 
@@ -51,6 +59,8 @@ class Line:
             bend[end] = bend[inner] if is_closed else bend[end]
         self._first = first / jacobian[:, None]
         self._second = (second - bend[:, None] * self._first) / jacobian[:, None] ** 2
+        added = np.pad(self.path - self.plain_path, 2, "reflect", reflect_type="odd")
+        self.added_slopes = self._first @ added, self._second @ added
         self.spacing = np.abs(jacobian)
         self.weights = self._quadrature(closed) * self.spacing
 
@@ -86,8 +96,20 @@ class Line:
         A matched layer needs a mean that does not vary across it, so the mean levels off smoothly
         within two spacings of the edge. The fade removes the mean flow across the layer.
         """
+        inside, reach, depth = self._beyond(at)
+        return inside + reach * np.tanh(depth), np.exp(-((depth / 2) ** 2))
+
+    def level_slope(self, at: np.ndarray) -> np.ndarray:
+        """The derivative of the coordinate at which the mean is read."""
+        return 1 - np.tanh(self._beyond(at)[2]) ** 2
+
+    def _beyond(self, at: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The nearest place on the user's grid, two spacings there, and the distance in those."""
         y = self.points
         inside = np.clip(at, y[0], y[-1])
         reach = 2 * np.where(at < y[0], y[1] - y[0], y[-1] - y[-2])
-        depth = (at - inside) / reach
-        return inside + reach * np.tanh(depth), np.exp(-((depth / 2) ** 2))
+        return inside, reach, (at - inside) / reach
+
+
+def _extended(y: np.ndarray, below: np.ndarray, above: np.ndarray) -> np.ndarray:
+    return np.concatenate([y[0] - below[::-1], y, y[-1] + above])

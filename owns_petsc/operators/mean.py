@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.fields import V
+from ..core.fields import V, is_zero
 from ..core.interpolation import lagrange_weights
 from ..problem.case import Case
 from ..problem.mean import mean_field, mean_values
@@ -64,7 +64,8 @@ class MeanSampler:
     """Reads the mean flow at the points `indices` (one array for each of the `lines`).
 
     Derivatives are differences of the user's function over a fraction of the local spacing. They
-    need no neighbouring rank, and they tolerate a function that is only piecewise smooth.
+    need no neighbouring rank, and they tolerate a function that is only piecewise smooth. On a
+    spreading grid they are still those along the true x and y.
     """
 
     def __init__(self, case: Case, lines: Sequence[Line], indices: Sequence[np.ndarray]) -> None:
@@ -83,39 +84,51 @@ class MeanSampler:
         if len(stations) > 1:
             step = np.interp(x, stations, np.gradient(stations)) / 8
             along = _probe(x, step, stations[0], stations[-1])
+        spread = self._spread(x)
         volume, u, v, w, p, eddy = (
-            self._differentiate(name, x, along)
+            _per_true_y(self._differentiate(name, x, along, spread), spread)
             for name in ("density", "u", "v", "w", "pressure", "eddy_viscosity")
         )
         return MeanSample((volume, u, v, w, p), eddy)
 
     def values(self, x: np.ndarray) -> list[np.ndarray]:
         """The volume, u and pressure alone, each of shape `(stations, points)`."""
-        centres = [at[None] for at in self._centres]
-        return [self._read(name, x[:, None], centres) for name in ("density", "u", "pressure")]
+        at = x[:, None, None], [at[None, :, None] for at in self._centres], self._spread(x)
+        return [self._read(name, *at)[..., 0] for name in ("density", "u", "pressure")]
 
-    def _differentiate(self, name: str, x: np.ndarray, along: _Probe | None) -> MeanField:
+    def _spread(self, x: np.ndarray) -> np.ndarray | None:
+        geometry = self._case.domain.geometry
+        return geometry.values("spread", x[:, None, None]) if geometry.spreads else None
+
+    def _differentiate(
+        self, name: str, x: np.ndarray, along: _Probe | None, spread: np.ndarray | None
+    ) -> MeanField:
         field = mean_field(self._case, name)
         if not callable(field):
             return MeanField(1 / field.real if name == "density" else float(field.real))
         centres = [at[None, :, None] for at in self._centres]
-        value = self._read(name, x[:, None, None], centres)
+        value = self._read(name, x[:, None, None], centres, spread)
         # Differencing from the centre value makes the derivative of a constant exactly zero.
         parts = [0, 0]
         if along:
-            change = self._read(name, along.nodes[:, None, :], centres) - value
+            change = self._read(name, along.nodes[:, None, :], centres, spread) - value
             parts = [(change * weights[:, None, :]).sum(axis=-1) for weights in along[1:]]
         for i, probe in enumerate(self._probes):
             moved = [*centres[:i], probe.nodes[None], *centres[i + 1 :]]
-            change = self._read(name, x[:, None, None], moved) - value
+            change = self._read(name, x[:, None, None], moved, spread) - value
             parts += [(change * weights).sum(axis=-1) for weights in probe[1:]]
         found = MeanField(value[..., 0], *parts)
         if self._case.gas.viscosity is None or name not in ("u", "v", "w"):
             return found
-        return found._replace(**self._mixed(name, x, along, value))
+        return found._replace(**self._mixed(name, x, along, spread, value))
 
     def _mixed(
-        self, name: str, x: np.ndarray, along: _Probe | None, value: np.ndarray
+        self,
+        name: str,
+        x: np.ndarray,
+        along: _Probe | None,
+        spread: np.ndarray | None,
+        value: np.ndarray,
     ) -> dict[str, np.ndarray]:
         """The mixed second derivatives. A probe's arrays get the axes (station, point, node)."""
         centres = [x[:, None, None], *(at[None, :, None] for at in self._centres)]
@@ -126,15 +139,25 @@ class MeanSampler:
             at, total = list(centres), np.zeros(value.shape[:-1])
             for node in range(5):
                 at[i], at[j] = outer[0][..., node, None], inner[0]
-                change = self._read(name, at[0], at[1:]) - value
+                change = self._read(name, at[0], at[1:], spread) - value
                 total += outer[1][..., node] * (change * inner[1]).sum(axis=-1)
             found[f"d{'xyz'[i]}{'xyz'[j]}"] = total
         return found
 
-    def _read(self, name: str, x: np.ndarray, transverse: list[np.ndarray]) -> np.ndarray:
+    def _read(
+        self, name: str, x: np.ndarray, transverse: list[np.ndarray], spread: np.ndarray | None
+    ) -> np.ndarray:
         coordinates, fade = {"x": x}, np.ones(())
         for line, at, normal in zip(self._lines, transverse, "vw", strict=False):
-            coordinates[line.name], line_fade = line.mean_coordinate(at)
+            level, line_fade = line.mean_coordinate(at)
+            coordinates[line.name] = level if spread is None else level * spread
             fade = line_fade if name == normal else fade
         values = mean_values(self._case, name, coordinates)
         return 1 / values if name == "density" else values * fade
+
+
+def _per_true_y(field: MeanField, spread: np.ndarray | None) -> MeanField:
+    if spread is None or is_zero(field.dy):
+        return field
+    shrink = 1 / spread[..., 0]
+    return field._replace(dy=field.dy * shrink, dyy=field.dyy * shrink**2, dxy=field.dxy * shrink)

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from functools import reduce
+from typing import Any
 
 import numpy as np
 
 from ..core.fields import VARIABLES, Field, P, V, W, evaluate, is_zero
-from ..problem.boundaries import Axis, FarField
+from ..problem.boundaries import FarField
 from ..problem.case import Case
 from ..problem.disturbances import Forcing, VariableFields
 from ..problem.domains import Direction
@@ -15,7 +16,8 @@ from ..problem.mean import mean_values
 from ..results.pieces import Piece
 from .ends import Edge, End, discretise
 from .line import Line
-from .variables import Metric
+from .metric import LineMetric, Metric, typical_spread
+from .pace import pace_of
 
 LAYER_POINTS = {1: 30, 2: 8}  # by the number of transverse directions
 
@@ -26,6 +28,7 @@ class Section:
     `variables` lists those solved for (indices into `VARIABLES`). Rank `part[0]` of `part[1]`
     owns the points `start:stop`, and every array here holds only those. A *state* is an array of
     shape `(points, variables, columns)`. `directions` stands in for the domain's own grid.
+    `coordinates` are those of the grid before it spreads, and `places` gives the true ones.
     """
 
     def __init__(
@@ -38,7 +41,10 @@ class Section:
         directions: Sequence[Direction] | None = None,
     ) -> None:
         self.case, self.omega, self.wavenumber = case, omega, wavenumber
-        self.variables = list(variables)
+        self.variables, self.pace = list(variables), pace_of(case, omega, wavenumber)
+        self.spread = typical_spread(case.domain.geometry)
+        # What multiplies an unknown in a boundary condition, which must not vanish with omega.
+        self.holding = 1j * omega - self.pace.steadiness * self.pace.frequency
         self.lines = [
             Line(direction, self._end(direction, normal, 1), self._end(direction, normal, -1))
             for direction, normal in zip(directions or case.domain.directions, (V, W), strict=False)
@@ -53,7 +59,7 @@ class Section:
 
         self.coordinates = {line.name: line.path.real[i] for line, i in along}
         self.damping = sum(line.damping[i] for line, i in along)
-        self.spacing = min(line.spacing.min() for line in self.lines)
+        self.spacing = self.spread * min(line.spacing.min() for line in self.lines)
         inside = np.zeros(self.shape, bool)
         inside[tuple(line.physical for line in self.lines)] = True
         self.physical, self.physical_size = (
@@ -71,13 +77,27 @@ class Section:
         )
         # The equations that a boundary condition replaces.
         self.unforced = self.pinned | np.outer(self.isothermal, np.equal(self.variables, P))
-        self.weights = reduce(np.multiply, (line.weights[i] for line, i in along))
-        if isinstance(case.domain.directions[0].lower, Axis):
-            radius = self.lines[0].path[self.indices[0]]
-            self.weights = self.weights * np.abs(radius)
-            self.metric = Metric(1 / radius, 1j * wavenumber / radius if wavenumber else 0)
-        else:
-            self.metric = Metric(0, 1j * wavenumber if len(self.lines) == 1 else None)
+        self._weights = reduce(np.multiply, (line.weights[i] for line, i in along))
+        self._metric = LineMetric(case.domain.geometry, *along[0], wavenumber)
+
+    def metric(self, x: np.ndarray, parallel: bool, drifting: np.ndarray) -> Metric:
+        """At the stations `x`. See `LineMetric`."""
+        return self._metric(x, parallel, drifting) if len(self.lines) == 1 else Metric(0, None)
+
+    def stretch(self, x: np.ndarray) -> np.ndarray:
+        """The true length of a unit of x, with a row for each of the stations `x`."""
+        return self._metric.stretch(x)
+
+    def places(self, x: np.ndarray, where: Any = slice(None)) -> dict[str, np.ndarray]:
+        """The true coordinates of some points, which broadcast to `(stations, points)`."""
+        across = self.coordinates
+        if self.case.domain.geometry.spreads:
+            across = {self.lines[0].name: self._metric.heights(x).real}
+        return {"x": x[:, None]} | {name: at[..., where] for name, at in across.items()}
+
+    def weights(self, x: float) -> np.ndarray:
+        """The volume of each point for a unit of x, and of z or of the angle; none in a layer."""
+        return self._weights * self._metric.volumes(np.array([x]))[0] * self.physical
 
     def whole(self) -> "Section":
         """The same section with all of its points."""
@@ -114,19 +134,18 @@ class Section:
         """The physical points of a `state`, as this rank's share of a result."""
         return Piece(station, self.physical_points.start, state[self.physical])
 
-    def quadrature(self) -> np.ndarray:
-        """The weight of each of the user's points in an integral; times the radius, if round."""
-        weights = [line.physical_weights() for line in self.lines]
-        if isinstance(self.case.domain.directions[0].lower, Axis):
-            weights[0] = weights[0] * self.lines[0].points
-        return reduce(np.multiply.outer, weights)
+    def quadrature(self, x: np.ndarray) -> np.ndarray:
+        """The same for all the user's points, as `(stations, *shape)`, up to the domain's edge."""
+        weights = reduce(np.multiply.outer, [line.physical_weights() for line in self.lines])
+        volumes = self.case.domain.geometry.volumes(x, self.lines[0].points)
+        return weights * volumes.reshape(*volumes.shape, *[1] * (weights.ndim - 1))
 
     def sample(
         self, what: str, fields: VariableFields, x: np.ndarray, in_layers: bool
     ) -> np.ndarray:
         """The user's `fields` at the stations `x`, with shape `(stations, points, variables)`."""
         where = slice(None) if in_layers else self.physical
-        coordinates = {"x": x[:, None]} | {n: c[where] for n, c in self.coordinates.items()}
+        coordinates = self.places(x, where)
         values = np.zeros((len(x), self.count, len(self.variables)), complex)
         for slot, variable in enumerate(self.variables):
             name = VARIABLES[variable]
@@ -141,22 +160,21 @@ class Section:
         return values
 
     def _blow(self, what: str, field: Field, x: np.ndarray, values: np.ndarray) -> None:
-        """A pinned velocity's equation is `i omega v + f = 0`, so a forcing can set it."""
+        """A pinned velocity's equation is `holding v + f = 0`, so a forcing can set it."""
         inward = self.at("inward", np.arange(self.start, self.stop))[:, self.variables]
         if (wall := inward.any(axis=1) & self.physical).any():
-            at = {"x": x[:, None]} | {name: c[wall] for name, c in self.coordinates.items()}
+            at = self.places(x, wall)
             speed = evaluate(what, field, at, omega=self.omega, wavenumber=self.wavenumber)
-            values[:, wall] -= 1j * self.omega * speed[..., None] * inward[wall]
+            values[:, wall] -= self.holding * speed[..., None] * inward[wall]
 
     def sample_ensemble(self, ensemble: Ensemble, x: np.ndarray, values: np.ndarray) -> None:
         """The same for many forcings, into `values`, whose last axis counts them."""
-        across = {name: at[self.physical] for name, at in self.coordinates.items()}
         keywords = {"omega": self.omega, "wavenumber": self.wavenumber}
         for first in range(0, len(x), 8):
             part = slice(first, first + 8)
             for slot, name in enumerate(VARIABLES[variable] for variable in self.variables):
                 if name in ensemble.fields:
-                    found = ensemble.values(name, {"x": x[part, None]} | across, **keywords)
+                    found = ensemble.values(name, self.places(x[part], self.physical), **keywords)
                     values[part, self.physical, slot] = found
         values[:, self.unforced] = 0
 
@@ -166,11 +184,8 @@ class Section:
         sound_speed = mach = np.nan
         if isinstance(boundary, FarField):
             domain = self.case.domain
-            axes = {"x": np.linspace(domain.x[0], domain.x[-1], 33)} | {
-                d.name: inward[:1] if d.name == direction.name else d.points
-                for d in domain.directions
-            }
-            edge = dict(zip(axes, np.ix_(*axes.values()), strict=True))
+            x = np.linspace(domain.x[0], domain.x[-1], 33)
+            edge = domain.grid(x, **{direction.name: inward[:1]})
             u, v, w, density, pressure = (
                 mean_values(self.case, name, edge)
                 for name in ("u", "v", "w", "density", "pressure")
@@ -178,6 +193,5 @@ class Section:
             sound = np.sqrt(self.case.gas.gamma * pressure / density)
             sound_speed, mach = sound.max(), (np.sqrt(u**2 + v**2 + w**2) / sound).max()
         points = LAYER_POINTS[len(self.case.domain.directions)]
-        return discretise(
-            boundary, Edge(inward, normal, self.omega, self.wavenumber, sound_speed, mach, points)
-        )
+        known = self.omega, self.wavenumber, sound_speed, mach, points, self.pace, self.spread
+        return discretise(boundary, Edge(inward, normal, *known))

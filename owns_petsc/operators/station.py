@@ -4,8 +4,9 @@ These are the paper's equations 2.16 and 2.17, with `s = -i omega`. The code kee
 the paper changes to the characteristic ones, `phi = T q` (equation 2.10).
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 from scipy import sparse
@@ -14,9 +15,13 @@ from ..core.fields import VOLUME, P, U
 from .characteristics import Characteristics, characteristics, creeping_speed
 from .equations import Coefficients, coefficients
 from .mean import MeanSample, MeanSampler
+from .metric import Metric
 from .section import Section
 
 HELD = (P, VOLUME, "held")  # the term that makes an isothermal wall's equation of p into T = 0
+# At omega = 0 nothing ties the pressure of a no-slip wall to the fluid's. This term of the wall's
+# continuity equation does: a third difference, which vanishes for a smooth pressure.
+TIED = (VOLUME, P, "tied")
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,11 +34,28 @@ class Station:
     a: np.ndarray  # A, which is local to each point: (points, variables, variables)
     mean: np.ndarray  # volume, u and pressure: (3, points)
     shear: float  # the largest gradient of the mean velocity
-    streamwise: np.ndarray | None = None  # the entries of the viscous C and D, if they are kept
+    streamwise: np.ndarray | None  # the entries of the viscous C and D, if they are kept
+    stretch: np.ndarray  # the true length of a unit of x
+    without_drift: Callable[[], "Station"] | None = None
 
     @cached_property
     def characteristics(self) -> Characteristics:
-        return characteristics(self.section, *self.mean)
+        volume, u, pressure = self.mean
+        return characteristics(self.section, volume, u, pressure, self.stretch)
+
+    @property
+    def local(self) -> "Station":
+        """The station whose waves a march tells apart: the flow's own, at a fixed true y.
+
+        A spreading grid adds its slope times their transverse wavenumber to `alpha`, which would
+        scatter the waves that the stream carries among those that run upstream.
+        """
+        return self if self.without_drift is None else self._undrifted
+
+    @cached_property
+    def _undrifted(self) -> "Station":
+        assert self.without_drift is not None
+        return self.without_drift()
 
     @property
     def sound_speed(self) -> np.ndarray:
@@ -76,31 +98,46 @@ class Operator:
         self.width = len(section.variables)
         self.size = section.count * self.width
         self._sampler = MeanSampler(section.case, section.lines, section.indices)
-        found = self._coefficients(self._sampler(section.case.domain.x[:1]))
+        first = section.case.domain.x[:1]
+        found = self._coefficients(self._sampler(first), section.metric(first, False, np.ones(1)))
         diagonal = [(v, v, "") for v in section.variables]
         walls = [HELD] * any(line.isothermal.any() for line in section.lines)
+        if section.pace.steadiness and any(line.no_slip.any() for line in section.lines):
+            walls.append(TIED)
         self._terms = sorted({*found, *diagonal, *walls})
         self.diffuses = any("X" in term[2] for term in self._terms)  # along x
         self._lay_out()
 
-    def stations(self, x: np.ndarray, parallel: bool = False) -> list[Station]:
-        """The stations at `x`; if `parallel`, those of the locally parallel flow."""
-        section = self.section
-        mean = self._sampler(x)
-        found = self._coefficients(mean.locally_parallel() if parallel else mean)
-        found[HELD] = (section.damping - 1j * section.omega) * (
-            mean.variables[P].value / mean.variables[VOLUME].value
-        )
+    def stations(
+        self, x: np.ndarray, parallel: bool = False, drifting: np.ndarray | bool = True
+    ) -> list[Station]:
+        """The stations at `x`; if `parallel`, those of the locally parallel flow.
+
+        Where they are not `drifting`, as beyond the domain's ends, the grid spreads no further.
+        """
+        section, mean = self.section, self._sampler(x)
+        spreading = callable(section.case.domain.geometry.spread) and not parallel
+        drifting = np.broadcast_to(drifting, x.shape) & spreading
+        metric, stretch = section.metric(x, parallel, drifting), section.stretch(x)
+        found = self._coefficients(mean.locally_parallel() if parallel else mean, metric)
+        volume, pressure = mean.variables[VOLUME].value, mean.variables[P].value
+        found[HELD] = (section.damping - section.holding) * (pressure / volume)
+        if section.pace.steadiness:
+            mobility = volume * np.sqrt(volume / (section.case.gas.gamma * pressure))
+            found[TIED] = -section.pace.steadiness * mobility / section.spread
         stack = np.zeros((len(self._terms), section.count, len(x)), complex)
         a = np.zeros((len(x), section.count, self.width, self.width))
         slot = section.variables.index
         for i, term in enumerate(self._terms):
             if term[2] == "x":
-                a[:, :, slot(term[0]), slot(term[1])] = found[term]
+                a[:, :, slot(term[0]), slot(term[1])] = np.real(found[term])
             elif term in found:
                 stack[i].T[:] = found[term]
         spread = (self._spread @ stack.reshape(-1, len(x))).T.reshape(len(x), self._levels, -1)
         entries = spread[:, 0] + self._constant
+        if metric.rows is not None:
+            excess = np.repeat(metric.rows - 1, self.width, axis=-1)
+            entries[:, self.diagonal] += excess * self._constant[self.diagonal]
         streamwise = -spread[:, 1:] if self._levels > 1 else [None] * len(x)
         state = np.empty((len(x), 3, section.count))
         for i, variable in enumerate((VOLUME, U, P)):
@@ -108,18 +145,21 @@ class Operator:
         creep = creeping_speed(section, *state.swapaxes(0, 1))
         state[:, 1] -= creep
         free = ~(section.pinned | section.no_slip[:, None])
-        a = (a - creep[..., None, None] * np.eye(self.width)) * (
+        a = (a - (creep / stretch)[..., None, None] * np.eye(self.width)) * (
             free[:, :, None] & free[:, None, :]
         )
         gradient = sum(np.abs(f.dx) + np.abs(f.dy) + np.abs(f.dz) for f in mean.variables[U:P])
         shear = np.broadcast_to(gradient, (len(x), section.count)).max(axis=1, initial=0)
         return [
-            Station(x[i], section, entries[i], a[i], state[i], shear[i], streamwise[i])
+            Station(
+                *(x[i], section, entries[i], a[i], state[i], shear[i], streamwise[i], stretch[i]),
+                partial(self.station, x[i], drifting=False) if drifting[i] else None,
+            )
             for i in range(len(x))
         ]
 
-    def station(self, x: float, parallel: bool = False) -> Station:
-        return self.stations(np.array([x]), parallel)[0]
+    def station(self, x: float, parallel: bool = False, drifting: bool = True) -> Station:
+        return self.stations(np.array([x]), parallel, drifting)[0]
 
     def a_values(self, blocks: np.ndarray) -> np.ndarray:
         """The entries `a_entries` of a matrix given as one block for each point, like `A`."""
@@ -143,10 +183,14 @@ class Operator:
         shape = self.size, self.section.size * self.width
         return sparse.csr_matrix((entries, self.columns, self._row_starts), shape)
 
-    def _coefficients(self, mean: MeanSample) -> Coefficients:
+    def _coefficients(self, mean: MeanSample, metric: Metric) -> Coefficients:
         section = self.section
-        found = coefficients(mean, section.case.gas, section.metric)
-        return {term: c for term, c in found.items() if {*term[:2]} <= {*section.variables}}
+        found = coefficients(mean, section.case.gas, metric)
+        return {
+            term: values if metric.rows is None else values * metric.rows
+            for term, values in found.items()
+            if {*term[:2]} <= {*section.variables}
+        }
 
     def _lay_out(self) -> None:
         """Find the pattern, and the matrix that spreads the terms' coefficients over it."""
@@ -178,11 +222,15 @@ class Operator:
         self.timed = self.diagonal[~section.unforced.ravel()]  # where i omega is a d/dt
         self._constant = np.zeros(len(places), complex)
         self._constant[self.diagonal] = np.repeat(1j * section.omega - section.damping, width)
+        held = section.unforced.ravel()
+        self._constant[self.diagonal[held]] += section.holding - 1j * section.omega
         self.a_entries = np.unique(entry[level < 0])
         self._a_places = self.rows[self.a_entries] * width + self.columns[self.a_entries] % width
 
     def _stencil(self, derivative: str, variable: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Local point, global point and weight of each entry of a transverse derivative."""
+        if derivative == TIED[2]:
+            return _third_differences(self.section)
         section = self.section
         point = np.arange(section.count, dtype=np.int64)
         other, weight = point + section.start, np.ones(section.count)
@@ -200,10 +248,25 @@ def characteristics_at(section: Section, x: np.ndarray) -> list[Characteristics]
     """Those of the stations at `x`, without the cost of their matrices."""
     sampler, found = MeanSampler(section.case, section.lines, section.indices), []
     for batch in np.array_split(x, min(-(-len(x) * section.count // 2**15), len(x))):
-        for volume, u, pressure in zip(*sampler.values(batch), strict=True):
+        values = *sampler.values(batch), section.stretch(batch)
+        for volume, u, pressure, stretch in zip(*values, strict=True):
             u = u - creeping_speed(section, volume, u, pressure)
-            found.append(characteristics(section, volume, u, pressure))
+            found.append(characteristics(section, volume, u, pressure, stretch))
     return found
+
+
+def _third_differences(section: Section) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The stencil that runs into the fluid from each point of a no-slip wall, over its spacing."""
+    parts = []
+    for axis, (line, index) in enumerate(zip(section.lines, section.indices, strict=True)):
+        point = np.flatnonzero(line.no_slip[index])
+        stride = int(np.prod(section.shape[axis + 1 :])) * np.where(index[point], -1, 1)
+        parts += [
+            (point, section.start + point + n * stride, weight / line.spacing[index[point]])
+            for n, weight in enumerate((1, -3, 3, -1))
+        ]
+    point, other, weight = map(np.concatenate, zip(*parts, strict=True))
+    return point, other, weight
 
 
 def transposed(blocks: np.ndarray) -> np.ndarray:

@@ -1,10 +1,11 @@
 """Friction and heating: in the paper's simplified form, and complete."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..problem.flow import Gas
 from .linearised import Linearised
+from .metric import Metric
 from .variables import Variable
 
 
@@ -13,8 +14,8 @@ class Viscous(NamedTuple):
     heating: Linearised  # the rate at which friction and conduction raise the pressure
 
 
-def simplified(variables: Sequence[Variable], eddy: Variable, gas: Gas, k: Any) -> Viscous:
-    """With `mu = 1 / Re + eddy viscosity`, and `k` the curvature,
+def simplified(variables: Sequence[Variable], eddy: Variable, gas: Gas, metric: Metric) -> Viscous:
+    """With `mu = 1 / Re + eddy viscosity`,
 
     friction = div(mu grad u)
     heating = gamma / Pr (volume div(mu grad p) + p div(mu grad volume))
@@ -22,17 +23,16 @@ def simplified(variables: Sequence[Variable], eddy: Variable, gas: Gas, k: Any) 
     volume, u, v, w, p = variables
     mu = eddy.value + 1 / gas.reynolds
 
-    def diffuse(f: Variable, laplacian: Linearised) -> Linearised:
-        return mu * laplacian + _dot(eddy.gradient, f.gradient)
+    def diffuse(gradient: Sequence[Linearised], laplacian: Linearised) -> Linearised:
+        return mu * laplacian + _dot(eddy.gradient, gradient)
 
-    friction = list(map(diffuse, (u, v, w), _vector_laplacian(u, v, w, k)))
-    conduction = volume.value * diffuse(p, p.laplacian) + p.value * diffuse(
-        volume, volume.laplacian
-    )
+    friction = list(map(diffuse, _gradients(u, v, w, metric), _vector_laplacian(u, v, w, metric)))
+    of_p, of_volume = (diffuse(f.gradient, f.laplacian) for f in (p, volume))
+    conduction = volume.value * of_p + p.value * of_volume
     return Viscous(friction, conduction * (gas.gamma / gas.prandtl))
 
 
-def complete(variables: Sequence[Variable], eddy: Variable, gas: Gas, k: Any) -> Viscous:
+def complete(variables: Sequence[Variable], eddy: Variable, gas: Gas, metric: Metric) -> Viscous:
     """With `T = gamma p volume`, `mu = law(T) / Re + eddy viscosity` and a bulk viscosity `b mu`,
 
     friction = div(mu S),  S = grad u + (grad u)^T + (b - 2/3) (div u) I
@@ -52,24 +52,15 @@ def complete(variables: Sequence[Variable], eddy: Variable, gas: Gas, k: Any) ->
     mu, mu_t = temperature.through(law, first) + eddy.value, temperature.through(first, second)
     mu_slopes = [mu_t * of_t + of_eddy for of_t, of_eddy in zip(slopes, eddy.gradient, strict=True)]
 
-    hoop = w.dz + v.value * k
-    bulk, divergence = gas.bulk_viscosity, u.dX + v.dy + hoop
+    (ux, uy, uz), (vx, vy, vz), (wx, wy, wz) = _gradients(u, v, w, metric)
+    bulk, divergence = gas.bulk_viscosity, ux + vy + wz
     third = divergence * (1 / 3 - bulk / 2)
-    xy, xz, yz = u.dy + v.dX, u.dz + w.dX, w.dy - w.value * k + v.dz
-    strain = (
-        ((u.dX - third) * 2, xy, xz),
-        (xy, (v.dy - third) * 2, yz),
-        (xz, yz, (hoop - third) * 2),
-    )
-    grad_div = (
-        u.dXX + v.dXy + v.dX * k + w.dXz,
-        u.dXy + v.dyy + (v.dy - v.value * k) * k + w.dyz,
-        u.dXz + v.dyz + v.dz * k * 2 + w.dzz,
-    )
+    xy, xz, yz = uy + vx, uz + wx, wy + vz
+    strain = ((ux - third) * 2, xy, xz), (xy, (vy - third) * 2, yz), (xz, yz, (wz - third) * 2)
     friction = [
         mu * (laplacian + spreading * (1 / 3 + bulk)) + _dot(mu_slopes, row)
         for laplacian, spreading, row in zip(
-            _vector_laplacian(u, v, w, k), grad_div, strain, strict=True
+            _vector_laplacian(u, v, w, metric), _grad_div(u, v, w, metric), strain, strict=True
         )
     ]
     squares = (
@@ -81,11 +72,39 @@ def complete(variables: Sequence[Variable], eddy: Variable, gas: Gas, k: Any) ->
     )
 
 
-def _vector_laplacian(u: Variable, v: Variable, w: Variable, k: Any) -> list[Linearised]:
+def _gradients(u: Variable, v: Variable, w: Variable, metric: Metric) -> list[list[Linearised]]:
+    """Each component of the velocity vector's derivatives along x, y and z."""
+    k, s, b = metric.hoop, metric.flare, metric.bend
     return [
-        u.laplacian,
-        v.laplacian - (v.value * k + w.dz * 2) * k,
-        w.laplacian - (w.value * k - v.dz * 2) * k,
+        [u.dX + v.value * b, u.dy, u.dz - w.value * s],
+        [v.dX - u.value * b, v.dy, v.dz - w.value * k],
+        [w.dX, w.dy, w.dz + v.value * k + u.value * s],
+    ]
+
+
+def _vector_laplacian(u: Variable, v: Variable, w: Variable, metric: Metric) -> list[Linearised]:
+    k, s, b = metric.hoop, metric.flare, metric.bend
+    hoop, twist = v.value * k + u.value * s + w.dz * 2, metric.bend_slope + s * b
+    return [
+        u.laplacian - hoop * s + (v.dX * 2 - u.value * b) * b + v.value * twist,
+        v.laplacian - hoop * k - (u.dX * 2 + v.value * b) * b - u.value * twist,
+        w.laplacian - (w.value * k - v.dz * 2) * k - (w.value * s - u.dz * 2) * s,
+    ]
+
+
+def _grad_div(u: Variable, v: Variable, w: Variable, metric: Metric) -> list[Linearised]:
+    k, s, b = metric.hoop, metric.flare, metric.bend
+    hoop, twist = w.dz + v.value * k + u.value * s, metric.bend_slope + s * b
+    turning = v.value * twist - u.value * b * k
+    return [
+        u.dXX + v.dXy + v.dX * (k + b) + w.dXz + (u.dX - hoop) * s + turning,
+        u.dXy
+        + v.dyy
+        + (v.dy - v.value * k - u.value * s) * k
+        + w.dyz
+        + (v.dy - v.value * b - u.dX) * b
+        + u.dy * s,
+        u.dXz + v.dyz + v.dz * (k * 2 + b) + w.dzz + u.dz * s,
     ]
 
 

@@ -119,7 +119,7 @@ def draw_gain_map(results: Sequence[Result]) -> Picture:
         gains[up == wave.value, across == rate.value] = np.asarray(result.gains)[0]
     mesh = axes.pcolormesh(across, up, gains, shading="nearest", norm=LogNorm())
     axes.set(xlabel=places[0][0].name, ylabel=places[0][1].name, title="leading gain")
-    axes.yaxis.set_major_locator(MaxNLocator(integer=results[0].geometry == "Axisymmetric"))
+    axes.yaxis.set_major_locator(MaxNLocator(integer=results[0].round))
     _plain_numbers(figure.colorbar(mesh, ax=axes, label="gain").ax)
     return figure
 

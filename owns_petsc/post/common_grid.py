@@ -1,5 +1,6 @@
 """Putting two results on one grid, so that they can be compared point by point."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 from ..core.errors import InputError
 from ..core.interpolation import local_weights
 from ..results.result import Fields, Result
+from ..results.shape import Shape, is_shaped
 from .comparison import quadrature, refuse_other_kind
 
 STENCIL = 6
@@ -21,20 +23,65 @@ def on_common_grid(result: Result, reference: Result) -> tuple[Result, Result]:
     to agree best with `reference` at the inlet.
     """
     refuse_other_kind(result, reference)
+    alike = _same_spread(result, reference)
+    result = result if alike else _spread_like(result, reference)
     names = zip("xyz", result.axes, reference.axes, strict=False)
     axes = {name: _common_points(name, mine, theirs) for name, mine, theirs in names}
     first, second = (_moved(one, axes) for one in (result, reference))
     same_start = all(map(_same, result.axes[1:], reference.axes[1:])) and all(
         np.isclose(result.x[end], reference.x[end]) for end in (0, -1)
     )
-    if same_start or not all(map(_is_local_wave, (result, reference))):
+    if (same_start and alike) or not all(map(_is_local_wave, (result, reference))):
         return first, second
     inlet = slice(None), -1 if result.settings.get("direction") == "upstream" else 0
     found, exact = (one.part("p", inlet).reshape(one.columns, -1) for one in (first, second))
-    weighted = quadrature(first).ravel() * found.conj()
+    weighted = quadrature(first, inlet[1]).ravel() * found.conj()
     sizes = (weighted * found).sum(axis=1)
     factors = np.where(sizes != 0, (weighted * exact).sum(axis=1) / (sizes + (sizes == 0)), 1)
     return _moved(result, axes, factors), second
+
+
+def _along(result: Result, values: np.ndarray, x: np.ndarray) -> np.ndarray:
+    """What has a value at each station, at other `x`; beyond the stations it is held."""
+    if len(result.x) == 1:
+        return np.full(len(x), values[0])
+    return interpolated(values, 0, result.x, x.clip(*result.x[[0, -1]]))
+
+
+def _same_spread(result: Result, reference: Result) -> bool:
+    """At the stations of the one that has fewer."""
+    few, many = sorted((result, reference), key=lambda one: len(one.x))
+    shared = (many.x[0] <= few.x) & (few.x <= many.x[-1])
+    theirs = _along(many, many.outline.spread, few.x)
+    return np.allclose(few.outline.spread[shared], theirs[shared], 1e-6, 0)
+
+
+def _spread_like(result: Result, reference: Result) -> Result:
+    """`result` on those grid lines of `reference` that lie inside its own grid all the way."""
+    spread, own = _along(reference, reference.outline.spread, result.x), result.heights
+    wanted, near = np.outer(spread, reference.y), 1e-9 * np.ptp(own)
+    inside = ((own[:, :1] - near <= wanted) & (wanted <= own[:, -1:] + near)).all(axis=0)
+    if np.count_nonzero(inside) < 2:
+        raise InputError("the two runs do not overlap: their grids spread too differently")
+
+    def moved(values: np.ndarray) -> np.ndarray:
+        lines = zip(np.moveaxis(values, -2, 0), own, wanted[:, inside], strict=True)
+        return np.stack([interpolated(line, -1, *y) for line, *y in lines], axis=-2)
+
+    case = result.case | result.outline._replace(spread=spread).record()
+    return _with_fields(replace(result, y=reference.y[inside], case=case), moved)
+
+
+def _with_fields(result: Result, change: Callable[[np.ndarray], np.ndarray]) -> Result:
+    forcing = None if result.forcing is None else _changed(result.forcing, change)
+    response, mean = (_changed(fields, change) for fields in (result.response, result.mean))
+    return replace(result, response=response, mean=mean, forcing=forcing)
+
+
+def _changed(fields: Fields, change: Callable[[np.ndarray], np.ndarray]) -> Fields:
+    """Each field is changed when it is first read."""
+    whole = lru_cache(len(fields))(lambda name: change(fields[name]))
+    return Fields(tuple(fields), lambda name, index: whole(name)[index])
 
 
 def _is_local_wave(result: Result) -> bool:
@@ -62,25 +109,17 @@ def _moved(result: Result, axes: dict[str, Any], factors: np.ndarray | None = No
     if factors is None and all(map(_same, result.axes, axes.values())):
         return result
 
-    def moved(fields: Fields, factors: np.ndarray | None = None) -> Fields:
-        @lru_cache(len(fields))
-        def whole(name: str) -> np.ndarray:
-            values = fields[name]
-            for axis, own, wanted in zip(
-                range(-len(axes), 0), result.axes, axes.values(), strict=True
-            ):
-                values = values if _same(own, wanted) else interpolated(values, axis, own, wanted)
-            return values if factors is None else (values.T * factors).T
+    def moved(values: np.ndarray) -> np.ndarray:
+        for axis, own, wanted in zip(range(-len(axes), 0), result.axes, axes.values(), strict=True):
+            values = values if _same(own, wanted) else interpolated(values, axis, own, wanted)
+        return values
 
-        return Fields(tuple(fields), lambda name, index: whole(name)[index])
-
-    return replace(
-        result,
-        **axes,
-        response=moved(result.response, factors),
-        mean=moved(result.mean),
-        forcing=None if result.forcing is None else moved(result.forcing),
-    )
+    shape = Shape(*(_along(result, values, axes["x"]) for values in result.outline))
+    case = result.case | (shape.record() if is_shaped(result.case) else {})
+    found = _with_fields(replace(result, **axes, case=case), moved)
+    if factors is None:
+        return found
+    return replace(found, response=_changed(found.response, lambda values: (values.T * factors).T))
 
 
 def interpolated(

@@ -1,6 +1,7 @@
 """Differences between two results."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -11,12 +12,10 @@ from ..core.interpolation import trapezoid_weights
 from ..results.result import Result
 
 
-def quadrature(result: Result) -> np.ndarray:
-    """Trapezoidal weights of a cross-section's points; in a round domain, times the radius."""
-    weights = np.ones(())
-    for points in result.axes[1:]:
-        weights = weights[..., None] * trapezoid_weights(points)
-    return weights * result.y if result.geometry == "Axisymmetric" else weights
+def quadrature(result: Result, stations: Any = slice(None)) -> np.ndarray:
+    """Trapezoidal weights of the points of some cross-sections, for the true volumes."""
+    volumes = result.outline.volumes(result.y, result.round)[stations] * trapezoid_weights(result.y)
+    return volumes if result.z is None else volumes[..., None] * trapezoid_weights(result.z)
 
 
 def matching(
@@ -54,27 +53,29 @@ def common_stations(result: Result, reference: Result) -> tuple[np.ndarray, np.n
     mine, theirs = np.nonzero(np.abs(result.x[:, None] - reference.x) <= near)
     if len(mine) < min(len(result.x), len(reference.x)):
         raise InputError("the two runs have different stations; one must have all of the other's")
+    if not np.allclose(result.outline.spread[mine], reference.outline.spread[theirs], 1e-6, 0):
+        raise InputError("the grids of the two runs spread differently; they must share one")
     return mine, theirs
 
 
 def relative_error(result: Result, reference: Result, variable: str = "p") -> float:
     """The L2 norm of `result - reference` over that of `reference`, on the physical domain."""
     mine, theirs = common_stations(result, reference)
-    across, along = quadrature(reference), trapezoid_weights(reference.x[theirs])
-    batch = max(1, 2**20 // (across.size * reference.columns))
+    along = trapezoid_weights(reference.x[theirs])
+    batch = max(1, 2**20 // (quadrature(reference, 0).size * reference.columns))
     squares = np.zeros(2)
     for start in range(0, len(mine), batch):
         part = slice(start, start + batch)
         exact = reference.part(variable, (slice(None), theirs[part]))
         found = result.part(variable, (slice(None), mine[part]))
-        weights = np.multiply.outer(along[part], across)
+        weights = (along[part] * quadrature(reference, theirs[part]).T).T
         squares += [(weights * np.abs(values) ** 2).sum() for values in (found - exact, exact)]
     return float(np.sqrt(squares[0] / squares[1])) if squares[1] else np.inf if squares[0] else 0.0
 
 
 def alignment(result: Result, reference: Result, side: str = "response") -> np.ndarray:
     """For each mode, the cosine of its angle to the reference's, in Chu's energy."""
-    across, products = quadrature(reference), np.zeros((3, result.columns), complex)
+    products = np.zeros((3, result.columns), complex)
     stations = common_stations(result, reference)
     for mine, theirs, along in zip(
         *stations, trapezoid_weights(reference.x[stations[1]]), strict=True
@@ -82,7 +83,7 @@ def alignment(result: Result, reference: Result, side: str = "response") -> np.n
         density, pressure = (reference.mean.part(name, theirs) for name in ("density", "pressure"))
         root = energy_transform(reference.case["gamma"], 1 / density, pressure)
         a, b = (
-            np.sqrt(along * across)[..., None]
+            np.sqrt(along * quadrature(reference, theirs))[..., None]
             * np.einsum(
                 "...ij,jk...->k...i",
                 root,

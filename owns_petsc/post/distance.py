@@ -41,10 +41,11 @@ def _weighted(
 ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """Both fields at each of a run of `stations`, so that plain lengths are the energy norm."""
     coarse = min(result, reference, key=lambda one: len(one.y))
-    roots, count = np.sqrt(quadrature(coarse)), max(1, 2**18 // (len(coarse.y) * coarse.columns))
+    count = max(1, 2**18 // (len(coarse.y) * coarse.columns))
     count = max(1, count // (1 if coarse.z is None else len(coarse.z)))
     for first in stations[::count]:
         part = slice(first, min(first + count, stations[-1] + 1))
+        roots = np.sqrt(quadrature(coarse, part))
         density, pressure = (coarse.mean.part(name, part) for name in ("density", "pressure"))
         root = (
             energy_transform(coarse.case["gamma"], 1 / density, pressure) * roots[..., None, None]

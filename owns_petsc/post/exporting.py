@@ -31,7 +31,7 @@ def export_all(
         check_choice("--format", name, FORMATS)
     if revolve is not None:
         check_count("--revolve", revolve, 3)
-        if results[0].geometry != "Axisymmetric":
+        if not results[0].round:
             raise InputError(
                 f"--revolve needs an axisymmetric result, not a {results[0].geometry} one"
             )

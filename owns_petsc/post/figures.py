@@ -15,6 +15,10 @@ PIXELS = 700, 300  # at which a field is sampled along and across a panel
 FRAMES = 24
 SHARP = 30  # a peak this many times the median gets a scale that spreads the faint values
 
+Warp = (
+    tuple[np.ndarray, np.ndarray] | None
+)  # where each point of a field is drawn, if not at (x, y)
+
 
 class Picture(Figure):
     """A figure that remembers the complex field behind each map, so that it can be animated."""
@@ -46,7 +50,7 @@ def save_animation(figure: Picture, path: Path, sign: float = 1) -> Path:
     canvas, frames = FigureCanvasAgg(figure), []
     for phase in np.exp(-2j * np.pi * sign * np.arange(FRAMES + 1) / FRAMES):
         for image, values in figure.waves:
-            image.set_data((phase * values).real)
+            image.set_array((phase * values).real)
         canvas.draw()
         figure.set_layout_engine("none")  # the first frame's layout serves all
         frames.append(Image.fromarray(np.array(canvas.buffer_rgba())).convert("RGB"))
@@ -58,7 +62,12 @@ def save_animation(figure: Picture, path: Path, sign: float = 1) -> Path:
 
 
 def draw_map(
-    place: Any, x: np.ndarray, y: np.ndarray, values: np.ndarray, limit: float | None = None
+    place: Any,
+    x: np.ndarray,
+    y: np.ndarray,
+    values: np.ndarray,
+    limit: float | None = None,
+    warp: Warp = None,
 ) -> None:
     """The real part of a field on `place`, which is the axes and those of a colour bar, or None.
 
@@ -70,7 +79,9 @@ def draw_map(
     if limit is None and SHARP * np.median(np.abs(even)) < peak:
         norm = AsinhNorm(peak / 10, -peak, peak)
     limit = limit or peak
-    image = _image(axes, x, y, even.real, cmap="RdBu_r", norm=norm or Normalize(-limit, limit))
+    image = _image(
+        axes, x, y, even.real, warp, cmap="RdBu_r", norm=norm or Normalize(-limit, limit)
+    )
     getattr(axes.figure.figure, "waves", []).append((image, even))
     if bar is not None:
         ticks = None if norm is None else _round_ticks(peak)
@@ -79,12 +90,14 @@ def draw_map(
         bar.minorticks_off()
 
 
-def draw_levels(place: Any, x: np.ndarray, y: np.ndarray, power: np.ndarray, peak: float) -> None:
+def draw_levels(
+    place: Any, x: np.ndarray, y: np.ndarray, power: np.ndarray, peak: float, warp: Warp = None
+) -> None:
     """A squared amplitude in decibels against `peak`; the largest along z, if there is a z."""
     axes, bar = place
     power = power.reshape(len(x), len(y), -1).max(axis=-1) / (peak or 1)
     levels = _evenly(x, y, 10 * np.log10(power + 1e-30), 2)
-    image = _image(axes, x, y, levels, cmap="magma", vmin=-50, vmax=max(levels.max(), 0))
+    image = _image(axes, x, y, levels, warp, cmap="magma", vmin=-50, vmax=max(levels.max(), 0))
     if bar is not None:
         axes.figure.colorbar(image, cax=bar, label="dB", extend="min")
 
@@ -99,15 +112,22 @@ def _round_ticks(peak: float) -> np.ndarray:
     return top * np.array([-1, -0.2, 0, 0.2, 1])
 
 
-def _evenly(x: np.ndarray, y: np.ndarray, values: np.ndarray, stencil: int) -> np.ndarray:
-    """At the centres of even pixels, with y as the first axis."""
+def _evenly(
+    x: np.ndarray, y: np.ndarray, values: np.ndarray, stencil: int, corners: bool = False
+) -> np.ndarray:
+    """At the centres of even pixels, or at their `corners`, with y as the first axis."""
     for axis, (own, count) in enumerate(zip((x, y), PIXELS, strict=True)):
-        centres = own[0] + np.ptp(own) * (np.arange(count) + 0.5) / count
-        values = interpolated(values, axis, own, centres, stencil)
+        steps = np.arange(count + 1) if corners else np.arange(count) + 0.5
+        values = interpolated(values, axis, own, own[0] + np.ptp(own) * steps / count, stencil)
     return values.T
 
 
-def _image(axes: Any, x: np.ndarray, y: np.ndarray, values: np.ndarray, **style: Any) -> Any:
+def _image(
+    axes: Any, x: np.ndarray, y: np.ndarray, values: np.ndarray, warp: Warp, **style: Any
+) -> Any:
+    if warp is not None:
+        corners = (_evenly(x, y, at, 4, corners=True) for at in warp)
+        return axes.pcolormesh(*corners, values, shading="flat", rasterized=True, **style)
     extent = x[0], x[-1], y[0], y[-1]
     return axes.imshow(
         values, origin="lower", extent=extent, aspect="auto", interpolation="nearest", **style

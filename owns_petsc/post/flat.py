@@ -58,20 +58,28 @@ def axis_names(result: Result) -> list[str]:
     return list("xr" if result.geometry == "Axisymmetric" else "xyz"[: len(result.axes)])
 
 
+def true_places(result: Result) -> dict[str, np.ndarray]:
+    """What says where the points lie, `(nx, ny)`, if the axes alone do not."""
+    found = {"heights": result.heights} if (result.outline.spread != 1).any() else {}
+    return found | (dict(zip("XY", result.positions, strict=True)) if result.outline.bends else {})
+
+
 def write_csv(result: Result, column: int, path: Path) -> Path:
-    """One row for each point."""
-    fields = station_values(result, column)
+    """One row for each point, at its true y."""
+    fields, heights = station_values(result, column), result.heights
+    places = {name: at for name, at in true_places(result).items() if name != "heights"}
     ends = {name: [""] if name.startswith("mean") else ["_real", "_imag"] for name in fields}
 
     def rows() -> Iterator[list[float]]:
         for station, x in enumerate(result.x):
-            columns = np.meshgrid(x, *result.axes[1:], indexing="ij")
+            columns = np.meshgrid(x, heights[station], *result.axes[2:], indexing="ij")
+            columns = [*columns, *(at[station] for at in places.values())]
             for name, read in fields.items():
                 values = read(station)
                 columns = [*columns, *(values.real, values.imag)[: len(ends[name])]]
             yield from np.transpose([values.ravel() for values in columns]).tolist()
 
-    header = [*axis_names(result), *(name + end for name in fields for end in ends[name])]
+    header = [*axis_names(result), *places, *(name + end for name in fields for end in ends[name])]
     return write_table(path, header, rows())
 
 
@@ -90,6 +98,7 @@ def write_mat(result: Result, path: Path) -> Path:
             "MATLAB's h5read opens the result itself"
         )
     small: dict[str, Any] = dict(zip(axis_names(result), result.axes, strict=True))
+    small |= true_places(result)
     small |= {n: v for n in (*EACH_COLUMN, "weights") if (v := getattr(result, n)) is not None}
     small |= {name: value for name, value in labels(result).items() if " " not in name}
     small["parameters"] = _cells(result.parameters)
@@ -124,7 +133,9 @@ def to_xarray(results: Result | list[Result]) -> Any:
         data |= {n: ("column", v) for n in EACH_COLUMN if (v := getattr(result, n)) is not None}
         attributes = labels(result)
         pair = {name: attributes.pop(name) for name in ("omega", "wavenumber")}
-        return xarray.Dataset(data, dict(zip(axes, result.axes, strict=True)) | pair, attributes)
+        places = {name: (axes, at) for name, at in true_places(result).items()}
+        coordinates = dict(zip(axes, result.axes, strict=True)) | places | pair
+        return xarray.Dataset(data, coordinates, attributes)
 
     if isinstance(results, Result):
         return dataset(results)

@@ -16,12 +16,13 @@ def amplitude(result: Result, variable: str = "u", measure: str = "peak") -> np.
     "wall", which is the first y, or the last radius; or its "rms" over the cross-section.
     """
     check_choice("amplitude: measure", measure, MEASURES)
-    weights, found = quadrature(result), []
-    batch = max(1, 2**18 // (weights.size * result.columns))
+    batch, found = max(1, 2**18 // (quadrature(result, 0).size * result.columns)), []
     for first in range(0, len(result.x), batch):
         squares = np.abs(result.part(variable, (slice(None), slice(first, first + batch)))) ** 2
         if measure == "rms":
-            squares = np.tensordot(squares, weights, weights.ndim) / weights.sum()
+            weights = quadrature(result, slice(first, first + batch))
+            across = tuple(range(1 - weights.ndim, 0))
+            squares = (squares * weights).sum(axis=across) / weights.sum(axis=across)
         elif measure == "wall":
             squares = squares[:, :, -1 if result.geometry == "Axisymmetric" else 0]
         else:

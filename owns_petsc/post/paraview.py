@@ -15,15 +15,16 @@ from .flat import labels, station_values
 
 
 def write_vts(result: Result, column: int, path: Path, angles: int = 0) -> Path:
-    """With `angles`, an axisymmetric result is revolved; v and w stay radial and azimuthal."""
+    """In its true shape. With `angles` a round result is revolved. u, v and w are not turned."""
     theta = np.linspace(0, 2 * np.pi, angles + 1)
     across = [*result.axes[1:], theta] if angles else result.axes[1:]
     shape = [*map(len, across[::-1]), len(result.x), 1][:3]  # the first runs fastest
+    along, up = result.positions
 
     def points(station: int) -> np.ndarray:
-        y, z = np.meshgrid(across[0], across[1] if len(across) > 1 else 0, indexing="ij")
+        y, z = np.meshgrid(up[station], across[1] if len(across) > 1 else 0, indexing="ij")
         y, z = (y * np.cos(z), y * np.sin(z)) if angles else (y, z)
-        return np.stack([np.full_like(y, result.x[station]), y, z], axis=-1)
+        return np.stack([np.broadcast_to(along[station, :, None], y.shape), y, z], axis=-1)
 
     def values(read: Callable[[int], np.ndarray], part: Callable, station: int) -> np.ndarray:
         found = read(station)

@@ -6,36 +6,39 @@ from typing import Any
 import numpy as np
 
 from ..results.result import Result
-from .figures import Picture, draw_levels, draw_map, picture, with_bar
+from ..results.shape import is_shaped
+from .figures import Picture, Warp, draw_levels, draw_map, picture, with_bar
 from .statistics import error_psd, psd
-from .units import coordinate, pair_title
+from .units import coordinate, pair_title, true_shape
 
 NAMES = {"p": "pressure", "volume": "specific volume"}
 
 
-def draw_fields(results: Sequence[Result], variable: str, column: int = 0) -> Picture:
-    """The real part of a variable, one row for each result."""
+def draw_fields(
+    results: Sequence[Result], variable: str, column: int = 0, unrolled: bool = False
+) -> Picture:
+    """The real part of a variable, one row for each result; `unrolled` straightens the wall."""
     if results[0].alpha is not None:
         return draw_spectra(results, variable, column)
     if results[0].z is not None:
         return draw_slices(results, variable, column)
     if results[0].gains is not None:
-        return draw_modes(results, variable, column)
+        return draw_modes(results, variable, column, unrolled)
     figure, panels = _panels(results)
     for result, axes in zip(results, panels, strict=True):
-        _plane(axes, result, result.part(variable, column), field_title(result, variable))
+        _plane(axes, result, result.part(variable, column), field_title(result, variable), unrolled)
     return figure
 
 
-def draw_modes(results: Sequence[Result], variable: str, column: int) -> Picture:
+def draw_modes(results: Sequence[Result], variable: str, column: int, unrolled: bool) -> Picture:
     """The response of a resolvent mode, beside the largest variable of its forcing."""
     figure = picture(13, 2.4 * len(results) + 0.2)
     for result, row in zip(results, figure.subplots(len(results), 2, squeeze=False), strict=True):
         assert result.gains is not None
         name, forcing = _strongest_forcing(result, column)
-        _plane(row[0], result, forcing, f"forcing of {name}, mode {column + 1}")
+        _plane(row[0], result, forcing, f"forcing of {name}, mode {column + 1}", unrolled)
         title = f"{field_title(result, variable)}, gain {result.gains[column]:.4g}"
-        _plane(row[1], result, result.part(variable, column), title)
+        _plane(row[1], result, result.part(variable, column), title, unrolled)
     return figure
 
 
@@ -103,7 +106,7 @@ def draw_spectra(results: Sequence[Result], variable: str, column: int) -> Pictu
         plane.grid(alpha=0.3)
         values, y = result.part(variable, (column, 0)), coordinate(result, "y")
         if result.z is None:
-            shape.plot(y.value, np.abs(values))
+            shape.plot(y.value * result.outline.spread[0], np.abs(values))
             shape.set(xlabel=y.name, ylabel=f"|{variable}|")
         else:
             z = coordinate(result, "z")
@@ -118,7 +121,8 @@ def draw_psd(results: Sequence[Result], variable: str) -> Picture:
     for result, axes in zip(results, panels, strict=True):
         power = psd(result, variable)
         title = f"PSD of {field_title(result, variable)}, peak {power.max():.3g}"
-        draw_levels(with_bar(axes), *_labelled(axes, result, title), power, power.max())
+        x, y, warp = _labelled(axes, result, title)
+        draw_levels(with_bar(axes), x, y, power, power.max(), warp)
     return figure
 
 
@@ -127,17 +131,21 @@ def draw_error_psd(pairs: Sequence[tuple[Result, Result]], variable: str) -> Pic
     figure, panels = _panels([result for result, _ in pairs])
     for (result, reference), axes in zip(pairs, panels, strict=True):
         title = f"error PSD of {field_title(result, variable)}"
-        points = _labelled(
+        x, y, warp = _labelled(
             axes, result, f"{title}, over the peak of {reference.settings['method']}"
         )
         peak = psd(reference, variable).max()
-        draw_levels(with_bar(axes), *points, error_psd(result, reference, variable), peak)
+        draw_levels(with_bar(axes), x, y, error_psd(result, reference, variable), peak, warp)
     return figure
 
 
 def _panels(results: Sequence[Result]) -> tuple[Picture, Any]:
     """A column of panels shaped like the domain. Fixed margins spare a run a second drawing."""
-    aspect = np.clip(np.ptp(results[0].y) / np.ptp(results[0].x), 0.2, 0.8)
+    aspect = np.clip(
+        np.divide(*map(np.ptp, results[0].positions[::-1])),
+        0.2 + 0.2 * results[0].outline.bends,
+        0.8,
+    )
     tall = 7.1 * aspect
     height = (tall + 0.95) * len(results) + 0.25
     figure = Picture(figsize=(9, height))
@@ -146,13 +154,19 @@ def _panels(results: Sequence[Result]) -> tuple[Picture, Any]:
     return figure, figure.subplots(len(results), squeeze=False, gridspec_kw=grid)[:, 0]
 
 
-def _plane(axes: Any, result: Result, values: np.ndarray, title: str) -> None:
-    draw_map(with_bar(axes), *_labelled(axes, result, title), values)
+def _plane(axes: Any, result: Result, values: np.ndarray, title: str, unrolled: bool) -> None:
+    x, y, warp = _labelled(axes, result, title, unrolled)
+    draw_map(with_bar(axes), x, y, values, warp=warp)
 
 
-def _labelled(axes: Any, result: Result, title: str) -> tuple[np.ndarray, np.ndarray]:
-    """Name the axes, and return the points along them."""
-    x, y = coordinate(result, "x"), coordinate(result, "y")
-    axes.set(xlabel=x.name, ylabel=y.name)
+def _labelled(
+    axes: Any, result: Result, title: str, unrolled: bool = False
+) -> tuple[np.ndarray, np.ndarray, Warp]:
+    """Name the axes. Returns the points along them, and where those of a shaped domain lie."""
+    across, up = true_shape(result, unrolled)
+    axes.set(xlabel=across.name, ylabel=up.name)
     axes.set_title(title, fontsize=11, y=1)
-    return x.value, y.value
+    warp = (across.value, up.value) if is_shaped(result.case) else None
+    if warp is not None:
+        axes.set_facecolor("0.85")
+    return coordinate(result, "x").value, coordinate(result, "y").value, warp

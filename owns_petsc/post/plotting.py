@@ -1,6 +1,7 @@
 """Which pictures some results get. Matplotlib is slow to import, so import this only to draw."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +15,7 @@ from .comparison import matching
 from .figures import Picture, save, save_animation
 from .pictures import draw_error_psd, draw_fields, draw_psd
 from .tables import write_directivity, write_transition
-from .transition import envelope, have_envelope, is_transition_study
+from .transition import all_steady, envelope, have_envelope, is_transition_study
 from .transition_charts import draw_envelope, draw_growth, draw_stability
 
 PANELS = 4  # pairs on one page
@@ -23,7 +24,11 @@ Named = Iterator[tuple[str, Picture]]
 
 def draw_overview(results: Sequence[Result], folder: Path) -> Iterator[Path]:
     """Those that a run leaves. Each file is yielded as it is written."""
-    yield save(_sampled(results, lambda some: draw_fields(some, "p")), folder / "pressure.png")
+    # A steady disturbance has next to no pressure.
+    for variable in "pu"[: 1 + any(result.omega == 0 for result in results)]:
+        for end, unrolled in _views(results[0]):
+            figure = _sampled(results, partial(draw_fields, variable=variable, unrolled=unrolled))
+            yield save(figure, folder / f"{'pressure' if variable == 'p' else variable}{end}.png")
     choices = Choices(variable="u")
     for name, figure in _gains(results):
         yield save(figure, folder / f"{name}.png")
@@ -31,6 +36,11 @@ def draw_overview(results: Sequence[Result], folder: Path) -> Iterator[Path]:
         for name, figure in _transition(results, choices):
             yield save(figure, folder / f"{name}.png")
         yield from write_transition(results, "u", "peak", folder)
+
+
+def _views(result: Result) -> list[tuple[str, bool]]:
+    """The end of each picture's name, and whether it is unrolled: a thin layer shows better so."""
+    return [("", False), ("_unrolled", True)][: 1 + (result.outline.bends and len(result.x) > 1)]
 
 
 def _sampled(results: Sequence[Result], draw: Callable[[list[Result]], Picture]) -> Picture:
@@ -55,7 +65,8 @@ def pictures(
         yield "directivity", draw_directivity(results, choices.far_field, column)
     for page, first in enumerate(range(0, len(results), PANELS)):
         some, end = results[first : first + PANELS], f"_{page + 1}" if page else ""
-        yield f"{stem}{end}", draw_fields(some, variable, column)
+        for view, unrolled in _views(results[0]):
+            yield f"{stem}{view}{end}", draw_fields(some, variable, column, unrolled)
         if results[0].analysis == "Response" and results[0].columns > 1:
             yield f"{name}_psd{end}", draw_psd(some, variable)
         if pairs[first:]:
@@ -81,7 +92,7 @@ def _gains(results: Sequence[Result]) -> Named:
 def _transition(results: Sequence[Result], choices: Choices) -> Named:
     measured = choices.variable, choices.measure
     yield "envelope", draw_envelope(results, envelope(results, *measured), *measured, choices.n)
-    if len({result.wavenumber for result in results}) < len(results):
+    if all_steady(results) or len({result.wavenumber for result in results}) < len(results):
         yield "stability", draw_stability(results, *measured)
 
 
@@ -99,7 +110,7 @@ def draw_all(
         figure.set_label(name)
         yield save(figure, folder / f"{name}.{choices.format}")
         if choices.animate and figure.waves:
-            yield save_animation(figure, folder / f"{name}.gif", np.sign(results[0].omega))
+            yield save_animation(figure, folder / f"{name}.gif", np.copysign(1, results[0].omega))
         if name == "directivity" and choices.far_field is not None:
             yield write_directivity(results, choices.far_field, folder / "directivity.csv")
         if name == "envelope":

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from ..core.errors import InputError, check_above, warn
 from ..results.result import Result
+from ..results.shape import is_shaped
 from .edge_sources import FITS, Edge, is_open
 
 DOUBT = 0.035  # the relative difference between those fits beyond which an angle is not trusted
@@ -82,6 +83,11 @@ def _checked(result: Result, distance: float, angles: ArrayLike) -> np.ndarray:
     if result.z is not None or result.analysis == "Spectrum":
         what = "a Cartesian domain" if result.z is not None else "a Spectrum"
         raise InputError(f"far_field needs the field of a planar or round flow, not of {what}")
+    if is_shaped(result.case):
+        raise InputError(
+            "far_field needs a straight edge to the grid, and no body in the sound's way; run the "
+            "case on a Planar or Axisymmetric domain with no curvature and no spread"
+        )
     if len(result.x) < 8:
         raise InputError(f"far_field needs 8 stations, and the result has {len(result.x)}")
     check_above("far_field: distance", distance)

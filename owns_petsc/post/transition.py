@@ -41,10 +41,11 @@ def envelope(results: Results, variable: str = "u", measure: str = "peak") -> En
     curves, starts = zip(*(counted_growth(r, variable, measure) for r in results), strict=True)
     best, x = np.nan_to_num(curves, nan=-np.inf).argmax(axis=0), results[0].x
     top = np.array(curves)[best, np.arange(len(x))]
-    if late := [results[i].omega for i in np.unique(best[top > 1]) if starts[i] == x[0]]:
+    if late := [results[i] for i in np.unique(best[top > 1]) if starts[i] == x[0]]:
+        name = "wavenumber" if all_steady(results) else "omega"
         warn(
-            f"envelope: the wave of omega = {late[0]:.4g} already grows at the inlet, so its N is "
-            "too low; start the domain further upstream"
+            f"envelope: the wave of {name} = {getattr(late[0], name):.4g} already grows at the "
+            "inlet, so its N is too low; start the domain further upstream"
         )
     if any(result.settings.get("forced") for result in results):
         warn("envelope: the growth of a forced response includes that which the forcing makes")
@@ -89,11 +90,17 @@ def has_n_factor(result: Result) -> bool:
 
 
 def have_envelope(results: Sequence[Result]) -> bool:
-    return len({result.omega for result in results}) > 1 and all(map(has_n_factor, results))
+    kinds = {result.wavenumber if all_steady(results) else result.omega for result in results}
+    return len(kinds) > 1 and all(map(has_n_factor, results))
+
+
+def all_steady(results: Sequence[Result]) -> bool:
+    """Then the wavenumber tells the waves apart, in place of the frequency."""
+    return not any(result.omega for result in results)
 
 
 def is_transition_study(results: Sequence[Result]) -> bool:
-    """Free waves of several frequencies along a wall."""
+    """Free waves of several frequencies, or steady ones of several wavenumbers, along a wall."""
     return "Wall" in results[0].case.get("ends", ()) and have_envelope(results)
 
 

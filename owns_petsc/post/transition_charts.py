@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import LogNorm, TwoSlopeNorm
+from matplotlib.colors import LogNorm, Normalize, TwoSlopeNorm
 
 from ..results.result import Result
 from .figures import Picture, picture
 from .growth import amplitude, growth_rate
-from .transition import Envelope, counted_growth, has_n_factor, neutral_points, reached
+from .transition import Envelope, all_steady, counted_growth, has_n_factor, neutral_points, reached
 from .units import Quantity, frequency, pair_title, plate_of, position, wavenumber
 
 
@@ -42,8 +42,12 @@ def draw_envelope(
 ) -> Picture:
     """Every N-factor under their envelope, and where that reaches `n`."""
     figure, along = picture(8, 4.8), position(results[0])
-    axes, (name, values) = figure.subplots(), _frequencies(results, frequency)
-    scale = ScalarMappable(LogNorm(values.min(), 1.0001 * values.max()), colormaps["viridis"])
+    axes, (name, values) = (
+        figure.subplots(),
+        _frequencies(results, wavenumber if all_steady(results) else frequency),
+    )
+    norm = LogNorm if values.min() > 0 else Normalize
+    scale = ScalarMappable(norm(values.min(), 1.0001 * values.max()), colormaps["viridis"])
     for result, value in zip(results, values, strict=True):
         curve = counted_growth(result, variable, measure)[0]
         axes.plot(along.value, curve, color=scale.to_rgba(value), linewidth=0.9)
@@ -67,6 +71,8 @@ def draw_stability(results: Sequence[Result], variable: str, measure: str) -> Pi
         sorted((r for r in results if r.wavenumber == beta), key=lambda r: abs(r.omega))
         for beta in sorted({result.wavenumber for result in results})
     ]
+    if steady := all_steady(results):
+        groups = [sorted(results, key=lambda r: abs(r.wavenumber))]
     groups, plate = [group for group in groups if len(group) > 1], plate_of(results[0])
     figure = picture(8, 4.8 * len(groups))
 
@@ -74,6 +80,8 @@ def draw_stability(results: Sequence[Result], variable: str, measure: str) -> Pi
         return Quantity("R", plate.R(x)) if plate else position(results[0], x)
 
     def rate(result: Result) -> Quantity:
+        if steady:
+            return wavenumber(result)
         return Quantity("F", plate.F(result.omega)) if plate else frequency(result)
 
     for group, axes in zip(groups, figure.subplots(len(groups), squeeze=False)[:, 0], strict=True):
@@ -88,7 +96,7 @@ def draw_stability(results: Sequence[Result], variable: str, measure: str) -> Pi
         for result, value in zip(group, values, strict=True):
             points = along(neutral_points(result, variable, measure)).value
             axes.plot(points, np.full(len(points), value), "k.", markersize=5)
-        across = wavenumber(group[0])
+        across = (frequency if steady else wavenumber)(group[0])
         axes.set(xlabel=x_name, ylabel=name)
         axes.set_title(
             f"neutral points of the {measure} |{variable}|, {across.name} = {across.value:g}"

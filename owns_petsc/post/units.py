@@ -24,7 +24,7 @@ def plate_of(result: Result) -> PlateScales | None:
         return None
     u, reynolds = result.mean.part("u", 0), result.case["reynolds"]
     u = u if result.z is None else u.mean(axis=1)
-    if not is_plate(result.x, result.y, u, reynolds):
+    if not is_plate(result.x, result.heights[0], u, reynolds):
         return None
     scales = scales_of(result)
     return PlateScales(scales.velocity if scales else u[-1], reynolds)
@@ -40,7 +40,7 @@ def frequency(result: Result) -> Quantity:
 
 
 def wavenumber(result: Result) -> Quantity:
-    if result.geometry == "Axisymmetric":
+    if result.round:
         return Quantity("m", result.wavenumber)
     length = _length(result)
     return Quantity("β" if length == 1 else "β L", result.wavenumber * length)
@@ -53,6 +53,18 @@ def coordinate(result: Result, axis: str) -> Quantity:
         _length(result),
     )
     return Quantity(name if length == 1 else f"{name} / L", getattr(result, axis) / length)
+
+
+def true_shape(result: Result, unrolled: bool) -> tuple[Quantity, Quantity]:
+    """Both coordinates of each point, over the flow's length: Cartesian, unless `unrolled`."""
+    x, y = coordinate(result, "x"), coordinate(result, "y")
+    if unrolled or not result.outline.bends:
+        names, values = (x.name, y.name), np.broadcast_arrays(result.x[:, None], result.heights)
+    else:
+        unit = x.name.removeprefix("x")
+        names, values = (f"X{unit}", f"{'radius' if result.round else 'Y'}{unit}"), result.positions
+    across, up = (Quantity(n, v / _length(result)) for n, v in zip(names, values, strict=True))
+    return across, up
 
 
 def position(result: Result, x: np.ndarray | None = None) -> Quantity:

@@ -42,10 +42,10 @@ class Case:
         if self.scales is not None:
             check_type("Case: scales", self.scales, Scales)
         for omega, wavenumber in self.pairs:
-            if omega == 0:
+            if omega == 0 and wavenumber == 0 and len(self.domain.directions) == 1:
                 raise InputError(
-                    "Case: omega is 0; a steady disturbance has no direction of travel, "
-                    "so use a small frequency instead"
+                    "Case: omega is 0 with wavenumber 0, which only changes the mean flow; "
+                    "give a steady disturbance a wavenumber, or use a small frequency"
                 )
             self.domain.check_wavenumber(wavenumber)
         if self.method.solver == "banded" and len(self.domain.directions) > 1:

@@ -24,9 +24,17 @@ def mean_values(case: Case, name: str, coordinates: dict[str, np.ndarray]) -> np
 
 def mean_on_grid(case: Case, x: np.ndarray, *names: str) -> list[np.ndarray]:
     """The named mean fields at the stations `x` and the user's transverse points."""
-    axes = {"x": x} | {direction.name: direction.points for direction in case.domain.directions}
-    grid = dict(zip(axes, np.ix_(*axes.values()), strict=True))
+    grid = case.domain.grid(x)
     return [mean_values(case, name, grid) for name in names]
+
+
+def diffusivity(case: Case, x: np.ndarray) -> np.ndarray:
+    """The larger of those of momentum and of heat, at the stations `x` and the user's points."""
+    gas = case.gas
+    density, pressure, eddy = mean_on_grid(case, x, "density", "pressure", "eddy_viscosity")
+    temperature = gas.gamma * pressure / density
+    law = 1 if gas.viscosity is None else gas.viscosity.derivatives(temperature)[0]
+    return (law / gas.reynolds + eddy) / density * max(4 / 3, 1 / gas.prandtl)
 
 
 def mean_field(case: Case, name: str) -> Field:

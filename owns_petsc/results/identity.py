@@ -58,8 +58,7 @@ def field_sums(case: Case, omega: float, wavenumber: float, part: tuple[int, int
     """
     functions = [(name, value) for name, value in _leaves("", case) if callable(value)]
     domain = case.domain
-    axes = {direction.name: direction.points for direction in domain.directions}
-    shape = tuple(map(len, axes.values()))
+    shape = tuple(len(direction.points) for direction in domain.directions)
     across = np.random.default_rng(0).random(shape)
     along = np.exp(2j * np.pi * np.random.default_rng(1).random(len(domain.x)))
     mine = np.arange(part[0], len(domain.x), part[1])
@@ -67,18 +66,20 @@ def field_sums(case: Case, omega: float, wavenumber: float, part: tuple[int, int
     batch = max(1, BATCH_POINTS // across.size)
     for start in range(0, len(mine), batch):
         stations = mine[start : start + batch]
-        grid = dict(zip(("x", *axes), np.ix_(domain.x[stations], *axes.values()), strict=True))
+        grid = domain.grid(domain.x[stations])
         for row, (name, function) in enumerate(functions):
             owner, _, leaf = name.rpartition(".")
             if isinstance(getattr(case, owner, None), MeanFlow):
                 values = mean_values(case, leaf, grid)
+            elif owner == "domain":
+                values = domain.geometry.values(leaf, grid["x"])
             else:
                 where = grid
                 if owner.endswith("inlet"):  # it need make sense at the inlet only
                     if stations[0]:
                         continue
                     upstream = getattr(case.analysis, "direction", "") == "upstream"
-                    where = grid | {"x": np.full_like(grid["x"][:1], domain.x[-upstream])}
+                    where = domain.grid(domain.x[[-upstream]])
                 what = name.removeprefix("analysis.").replace(".", ": ")
                 values = evaluate(what, function, where, omega=omega, wavenumber=wavenumber)
             weighted = (values * across).reshape(len(values), -1).sum(axis=1)

@@ -12,6 +12,7 @@ import numpy as np
 from ..core.errors import InputError, suggest
 from ..core.fields import VARIABLES
 from ..core.hdf5 import open_hdf5, unreadable
+from .shape import Shape, stored_shape
 
 FORMAT = "owns_petsc"
 FORMAT_VERSION = 1
@@ -52,7 +53,8 @@ def held_fields(arrays: Mapping[str, np.ndarray]) -> Fields:
 class Result:
     """The answer for one frequency and wavenumber. `result["p"]` is the pressure, and so on.
 
-    `y` is the radius in an axisymmetric domain. What an analysis does not produce is None.
+    `y` is the domain's own array, which is the radius in an axisymmetric one; `heights` and
+    `positions` say where the points truly lie. What an analysis does not produce is None.
     """
 
     omega: float
@@ -68,7 +70,7 @@ class Result:
     forcing: Fields | None = None
     gains: np.ndarray | None = None
     residuals: np.ndarray | None = None
-    weights: np.ndarray | None = None  # of a cross-section's points, in the norm of the modes
+    weights: np.ndarray | None = None  # of the points of a cross-section, or of each if they differ
     alpha: np.ndarray | None = None
     downstream: np.ndarray | None = None
     case: dict[str, Any] = field(default_factory=dict)
@@ -107,6 +109,26 @@ class Result:
         """For each eigenvalue of a `Spectrum`, whether another grid has the same wave."""
         marks = self.diagnostics.get("resolved")
         return None if marks is None else np.asarray(marks, bool)
+
+    @property
+    def heights(self) -> np.ndarray:
+        """The true y of each point, `(nx, ny)`: `y` times the domain's spread."""
+        return np.outer(self.outline.spread, self.y)
+
+    @property
+    def positions(self) -> tuple[np.ndarray, np.ndarray]:
+        """The Cartesian X and Y of each point, `(nx, ny)`. In a round domain Y is the radius."""
+        return self.outline.positions(self.y)
+
+    @property
+    def outline(self) -> Shape:
+        """At each station the `spread`, and the `curvature`, `X`, `Y` and `angle` of y = 0."""
+        return stored_shape(self.case, self.x)
+
+    @property
+    def round(self) -> bool:
+        """Whether the domain has an axis, about which `wavenumber` is the azimuthal order."""
+        return self.geometry in ("Axisymmetric", "Revolved")
 
     @property
     def axes(self) -> tuple[np.ndarray, ...]:

@@ -12,7 +12,7 @@ from ..core.fields import VARIABLES, named_keywords
 from ..core.interpolation import local_weights
 from ..operators.equations import time_derivative
 from ..operators.mean import MeanField, MeanSample
-from ..operators.variables import Metric
+from ..operators.metric import Metric
 from ..problem.flow import Gas
 from .realisations import even_step, periodic_count
 

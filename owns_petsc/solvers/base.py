@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from math import inf
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..operators.pace import Pace, pace_of
 from ..operators.section import Section
 from ..operators.station import Operator
 from ..parallel.clock import Clock
@@ -64,6 +66,10 @@ class Task:
     checkpoints: Checkpoints | None = None
     timer: Timer = field(default_factory=Timer)
     helpers: Helpers | None = None  # of this rank, if it leads any
+
+    @cached_property
+    def pace(self) -> Pace:
+        return pace_of(self.case, self.omega, self.wavenumber)
 
     def section(self, part: tuple[int, int] = (0, 1)) -> Section:
         return Section(self.case, self.omega, self.wavenumber, self.variables, part)

@@ -9,6 +9,7 @@ import numpy as np
 from ..problem.methods import PSE, Global, Method, OneWay, TwoWay
 
 if TYPE_CHECKING:
+    from ..operators.pace import Pace
     from ..operators.section import Section
     from .base import Solution, Source, Task
     from .linear_map import LinearMap
@@ -19,13 +20,13 @@ class Family(NamedTuple):
     """A method that takes no forcing needs no `linear_map`.
 
     Without a `plan`, each pair gets one team. `work` is a pair's cost in any unit, given the
-    section, omega and its waves' wavenumber; without it, a station's matrix counts.
+    section, the pair's `Pace` and its waves' wavenumber; without it, a station's matrix counts.
     """
 
     respond: "Callable[[Task, Source], Solution]"
     linear_map: "Callable[[Task, float, str, np.ndarray | None], LinearMap] | None" = None
     plan: "Callable[[Section, Resources], Plan] | None" = None
-    work: "Callable[[Section, float, float], float] | None" = None
+    work: "Callable[[Section, Pace, float], float] | None" = None
 
 
 @singledispatch

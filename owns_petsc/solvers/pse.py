@@ -35,10 +35,9 @@ class _Marcher:
         self._task, self._team = task, task.group.team
         with task.timer("assembly"), together(self._team):
             self._operator = Operator(task.section(task.group.part))
-        section = self._operator.section
         self._system = BlockSystem(self._operator, self._team, task.case.method.solver, "pse")
-        velocities = np.isin(section.variables, (U, V, W))
-        self._weights = np.outer(section.weights * section.physical, velocities)[..., None]
+        # The least rate at which the pressure of a steady disturbance decays upstream.
+        self._decay = task.pace.steadiness * task.pace.across
 
     def march(self, source: Source, solution: Solution) -> None:
         from scipy.interpolate import CubicSpline
@@ -50,7 +49,7 @@ class _Marcher:
         nodes, shapes = [start], [source.inlet[section.start : section.stop]]
         alphas, spacing = [self._wavenumber(start, source.inlet)], np.gradient(x)
         while (left := abs(end - nodes[-1])) > 0:
-            least = MARGIN / max(abs(alphas[-1].real), 1e-300)
+            least = MARGIN * self._stable_step(alphas[-1])
             if len(nodes) == 1 and not least <= left:
                 raise InputError(
                     f"PSE: the inlet's wave has alpha = {alphas[0]:.3g}, so a stable step is "
@@ -73,6 +72,12 @@ class _Marcher:
         amplitudes = np.exp(-(phase(np.array(nodes)) - phase(start)).imag)
         self._judge(nodes, shapes, amplitudes / amplitudes.max(), solution)
 
+    def _stable_step(self, alpha: complex) -> float:
+        """A step damps the wave `-i decay` if it is longer than `2 decay / (decay^2 + alpha^2)`."""
+        along = max(abs(alpha.real), 1e-150)
+        decay = max(self._decay - abs(alpha.imag), along)
+        return 1 / along if decay == along else 2 * decay / (decay**2 + along**2)
+
     def _judge(
         self, nodes: list[float], shapes: list[np.ndarray], sizes: np.ndarray, solution: Solution
     ) -> None:
@@ -80,7 +85,8 @@ class _Marcher:
         section, sums = self._operator.section, np.zeros((2, 2, 1))
         for n, found in enumerate(characteristics_at(section, np.array(nodes[1:])), 1):
             parts = shapes[n] - shapes[n - 1], shapes[n]
-            sums += sizes[n] ** 2 * np.array([squares(section, found.transform, q) for q in parts])
+            both = [squares(section, nodes[n], found.transform, q) for q in parts]
+            sums += sizes[n] ** 2 * np.array(both)
         error, whole = total(self._team, sums)
         change = solution.diagnostics["pse_change"] = relative_size(error, whole, faint=1e-6)
         if change > MOST_CHANGE:
@@ -107,7 +113,8 @@ class _Marcher:
     ) -> tuple[np.ndarray, complex]:
         """The new shape, and the `alpha` for which its change is orthogonal to it."""
         station, length, timer = self._station(end), end - start, self._task.timer
-        before = None
+        section, before = station.section, None
+        weights = np.outer(section.weights(end), np.isin(section.variables, (U, V, W)))[..., None]
         for _ in range(MOST_ITERATIONS):
             with timer("factorisation"):
                 entries = -self._operator.diffusing(station, alpha)
@@ -115,10 +122,10 @@ class _Marcher:
                 self._system.factor([Block(0, 0, entries)])
             with timer("solves"):
                 new = self._system.solve((station.a @ old / length)[None])[0].copy()
-            weighted = self._weights * new
+            weighted = weights * new
             overlap, size = total(self._team, np.array([np.vdot(weighted, q) for q in (old, new)]))
             change = -1j / length * (1 - overlap / size)
-            if abs(change) < TOLERANCE * abs(alpha):
+            if abs(change) < TOLERANCE * (abs(alpha) + self._decay):
                 return new, alpha
             # The secant rule, where it does not stray far from the plain iteration.
             gain = (alpha - before[0]) / (before[1] - change) if before else 1

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..operators.pace import MOST_SLANT, pace_of
 from ..problem.boundaries import FarField, Wall
 from ..problem.case import Case
-from ..problem.mean import mean_on_grid
+from ..problem.mean import diffusivity, mean_on_grid
 from ..problem.methods import Method
 
 CONVECTION = 0.7  # phase speed of an instability wave over the peak velocity
@@ -65,8 +66,13 @@ def step_warnings(method: Method, x: np.ndarray, wavenumber: float, refine: int)
     ]
 
 
-def dominant_wavenumber(case: Case, omega: float) -> float:
-    """The larger of the wavenumbers of sound in the slowest stream and of an instability wave."""
+def dominant_wavenumber(case: Case, omega: float, wavenumber: float = 0) -> float:
+    """The largest wavenumber along x: of sound, of an instability wave, or of a vortex."""
+    return max(abs(omega) / slowest_phase(case), vortex_wavenumber(case, omega, wavenumber))
+
+
+def slowest_phase(case: Case) -> float:
+    """The lower of the phase speeds of sound in the slowest stream and of an instability wave."""
     x = np.linspace(case.domain.x[0], case.domain.x[-1], 5)
     u, density, pressure = mean_on_grid(case, x, "u", "density", "pressure")
     sound, speed = np.sqrt(case.gas.gamma * pressure / density).min(), np.abs(u)
@@ -78,7 +84,26 @@ def dominant_wavenumber(case: Case, omega: float) -> float:
         slowest = max(slowest, min(edges, default=speed.max()) - sound)  # slow sound in the stream
     if speed.max() > 0:
         slowest = min(slowest, low + share * (speed.max() - low))
-    return float(abs(omega) / slowest)
+    return float(slowest)
+
+
+def vortex_wavenumber(case: Case, omega: float, wavenumber: float) -> float:
+    """That along x of what needs no frequency: vortices that lie along the stream.
+
+    A swept stream slants them, a curved one makes them grow, and viscosity damps them.
+    """
+    pace, x = pace_of(case, omega, wavenumber), np.linspace(*case.domain.x[[0, -1]], 3)
+    if not (wavenumber or pace.steadiness):
+        return 0
+    u, w = (np.abs(v).reshape(3, -1).max(axis=1) for v in mean_on_grid(case, x, "u", "w"))
+    slant = np.minimum(w / (u + 1e-300), MOST_SLANT).max()
+    curvature = np.abs(case.domain.geometry.at(case.domain.x).curvature).max()
+    found = max(slant * pace.across, (curvature * pace.across) ** 0.5 / 2)
+    if pace.steadiness:
+        damping = 3 * diffusivity(case, x).max() * pace.across**2 / pace.speed
+        slow = max(damping, 2 * np.pi / (np.ptp(x) + 1e-300))
+        found = max(found, pace.steadiness * min(slow, pace.across))
+    return float(found)
 
 
 def fastest_stream(case: Case) -> tuple[np.ndarray, np.ndarray]:
@@ -93,15 +118,6 @@ def fastest_stream(case: Case) -> tuple[np.ndarray, np.ndarray]:
         found.append([sound[peak], np.abs(u[peak]) / sound[peak]])
     sound, mach = (np.interp(x, x[places], values) for values in np.hstack(found))
     return sound, mach
-
-
-def diffusivity(case: Case, x: np.ndarray) -> np.ndarray:
-    """The larger of those of momentum and of heat, at the stations `x` and the user's points."""
-    gas = case.gas
-    density, pressure, eddy = mean_on_grid(case, x, "density", "pressure", "eddy_viscosity")
-    temperature = gas.gamma * pressure / density
-    law = 1 if gas.viscosity is None else gas.viscosity.derivatives(temperature)[0]
-    return (law / gas.reynolds + eddy) / density * max(4 / 3, 1 / gas.prandtl)
 
 
 def upstream_wavenumbers(case: Case, omega: float) -> np.ndarray:

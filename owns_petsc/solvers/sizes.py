@@ -9,12 +9,12 @@ from ..operators.station import real_product
 FAINT = 1e-3  # a pressure below this share of the energy's norm need not be right to a share of it
 
 
-def squares(section: Section, transform: np.ndarray, state: np.ndarray) -> np.ndarray:
+def squares(section: Section, x: float, transform: np.ndarray, state: np.ndarray) -> np.ndarray:
     """The integral of each one's square over this rank's physical points: `(2, columns)`.
 
-    `transform` is that of the station's characteristics.
+    `transform` is that of the characteristics at the station `x`.
     """
-    weights, waves = section.weights * section.physical, real_product(transform, state)
+    weights, waves = section.weights(x), real_product(transform, state)
     pressure = state[:, section.variables.index(P)]
     energy = np.repeat(weights, waves.shape[1]) @ _squared(waves).reshape(-1, state.shape[-1])
     return np.array([energy, weights @ _squared(pressure)])

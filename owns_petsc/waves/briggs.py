@@ -23,7 +23,7 @@ class WaveFollower:
 
     def __init__(self, operator: Operator, station: Station, solver: LinearSolver) -> None:
         self._operator, self._station, self._solver = operator, station, solver
-        self._omega = abs(operator.section.omega)
+        self._omega = operator.section.pace.frequency
         # No disturbance grows faster than the shear can feed it: beyond that, no wave crosses.
         self._limit = max(solver.comm.allgather(station.shear)) + 0.1 * self._omega
 
@@ -85,13 +85,13 @@ def directions(alpha: np.ndarray, station: Station, follower: WaveFollower) -> n
     stream. Only the doubtful ones are followed; the number of downstream waves must then be that
     of the positive characteristics, or more are followed until it is.
     """
-    downstream = alpha.imag > 0
-    along = np.sign(station.section.omega) * alpha.real
+    downstream, pace = alpha.imag > 0, station.section.pace
+    along = pace.sign * alpha.real
     speed = station.mean[1]
     moving = 0.02 * np.abs(speed).max()
     carried = np.where(along > 0, speed.max() > moving, speed.min() < -moving)
     steepness = np.degrees(np.arctan2(np.abs(alpha.imag), np.abs(along)))
-    growing = carried & (along * alpha.imag < 0)
+    growing = carried & (along * alpha.imag < 0) & (not pace.steadiness)
     plain = growing & (steepness < 35)
     downstream[plain] = ~downstream[plain]
     wanted = np.count_nonzero(station.characteristics.speeds > 0)
@@ -101,6 +101,8 @@ def directions(alpha: np.ndarray, station: Station, follower: WaveFollower) -> n
     # The likeliest mistakes first: steep waves taken as unstable, then nearly neutral waves that
     # run against the stream, which the mean's spreading can make grow.
     doubt = np.where(growing, np.abs(steepness - 35) / 90, steepness + 90 * carried)
+    if pace.steadiness:  # vortices grow more slowly than their pressure decays upstream
+        doubt = np.abs(alpha.imag)
     for thorough, most in (False, len(alpha)), (True, 40):
         excess = np.count_nonzero(downstream) - wanted
         suspects = [i for i in np.argsort(doubt) if excess and downstream[i] == (excess > 0)]

@@ -36,7 +36,7 @@ def nearest_modes(
     """
     section = operator.section
     # Off the given value, which may be an eigenvalue so exactly that the others would drown.
-    shift = near + 1e-4 * (1 + 1j) * (abs(near) + abs(section.omega))
+    shift = near + 1e-4 * (1 + 1j) * (abs(near) + section.pace.frequency)
     solver.factor(operator.diffusing(station, shift))
     levels = 1 if station.streamwise is None else 2
 

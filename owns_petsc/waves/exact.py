@@ -57,7 +57,7 @@ class Exact:
 
     def factor(self, station: Station, parameters: Parameters) -> None:
         with self._timer("factorisation"):
-            self._station = self._whole.station(station.x)
+            self._station = self._whole.station(station.x, drifting=False)
             self._upstream = upstream_projector(self._whole, self._station)
         self._forcing: np.ndarray | None = None
 
@@ -70,7 +70,8 @@ class Exact:
     def stray(self, forcing: np.ndarray, sign: int, adjoint: bool = False) -> np.ndarray:
         if self._forcing is None:
             # Any shifted matrix takes a state to a forcing that drives the same waves.
-            shift = (0.3 - 0.8j) * self._whole.section.omega
+            pace = self._whole.section.pace
+            shift = (0.3 - 0.8j) * pace.sign * pace.frequency
             matrix = self._whole.sparse(self._whole.shifted(self._station, shift))
             self._forcing = (matrix @ self._upstream) @ np.linalg.inv(matrix.toarray())
         return self._apply(self._forcing.conj().T if adjoint else self._forcing, forcing, -sign)

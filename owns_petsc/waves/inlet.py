@@ -6,18 +6,23 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..core.errors import InputError
+from ..core.fields import is_zero
+from ..operators.pace import MOST_SLANT
+from ..operators.section import Section
 from ..operators.station import Operator, Station
 from ..parallel.helpers import Helpers
 from ..parallel.linear import LinearSolver
+from ..problem.boundaries import FarField
 from ..problem.domains import Axisymmetric
 from .bench import LocalJob, ask_jobs
 from .briggs import WaveFollower
 from .eigenmodes import Modes, nearest_modes, normalised
 from .layer_modes import layer_modes, of_the_layer, rank
 from .second_grid import changes
-from .survey import Surveyor
+from .survey import Surveyor, survey
 
 PHASE_SPEEDS = (0.8, 0.55, 0.35)  # where unstable waves are looked for, as shares of the shear
+VORTEX_GROWTHS = (0.3, 0.1, 0.03)  # the same for steady ones, over the wavenumber across
 PLAINLY_UNSTABLE = 0.03  # growth rate over wavenumber
 WAYS = {1: "downstream", -1: "upstream"}
 COARSE = 64, 10  # the points of a line, and of its layers, on which its whole spectrum is found
@@ -77,14 +82,18 @@ def _guessed_wave(problem: _Problem, guess: complex, sign: int) -> Inlet:
 
 def _default_wave(problem: _Problem, sign: int) -> Inlet:
     operator, station, solver, _ = problem
-    if (modes := _search(problem, sign)) is not None:
-        return Inlet(modes, "the most amplified wave")
     flat, sheared = len(operator.section.lines) == 1, _shear(problem, sign) is not None
-    if flat and sheared and (found := _layer_wave(problem, sign)):
+    steady = operator.section.pace.steadiness
+    if not (flat and steady) and (modes := _search(problem, sign)) is not None:
+        return Inlet(modes, "the most amplified wave")
+    if flat and _has_vortices(operator.section) and (found := _vortex(problem, sign)):
+        return found
+    modes = None
+    if flat and sheared and not steady and (found := _layer_wave(problem, sign)):
         return found
     if not flat:
         modes = _search(problem, sign, patient=True)
-    elif (guess := _least_damped(operator, station, solver, sign)) is not None:
+    elif not steady and (guess := _least_damped(operator, station, solver, sign)) is not None:
         modes = nearest_modes(operator, station, solver, guess, 1)
     if modes is None:
         raise InputError(
@@ -95,6 +104,38 @@ def _default_wave(problem: _Problem, sign: int) -> Inlet:
     cause = "no wave of the shear layer was found" if flat else "no wave was found to grow"
     doubts = _doubt(modes, cause) if sheared and (flat or damped) else ()
     return Inlet(modes, "the least damped distinct wave", doubts)
+
+
+def _has_vortices(section: Section) -> bool:
+    """Whether a wave may grow that the stream does not carry: one of crossflow or of a bend."""
+    case = section.case
+    turning = case.domain.geometry.bends or not is_zero(case.mean.w)
+    return bool(section.pace.steadiness or (turning and section.wavenumber))
+
+
+def _vortex(problem: _Problem, sign: int) -> Inlet | None:
+    """The most amplified wave of a line's whole spectrum; if it is steady, even a damped one."""
+    operator, station, solver, _ = problem
+    section, coarse = operator.section, Surveyor(operator.section).coarsened(*COARSE)
+    alpha = np.array(survey(coarse, coarse.station(station.x, parallel=True))[sign < 0])
+    alpha = alpha[np.abs(alpha) < MOST_SLANT * section.pace.across]
+    follower = WaveFollower(operator, station, solver)
+    for near in alpha[np.argsort(sign * alpha.imag)][: MOST_CANDIDATES * 4]:
+        if not (sign * near.imag < 0 or section.pace.steadiness):
+            break
+        modes = nearest_modes(operator, station, solver, near, 1, restarts=10)
+        if not _distinct(operator, station, solver, modes.shapes, 0.05).any():
+            continue
+        (change,) = changes(section, station.x, modes, solver.comm)
+        if change > MOST_CHANGE or follower.travels_downstream(modes.alpha[0]) != (sign > 0):
+            continue
+        if sign * modes.alpha[0].imag < 0:
+            return _judged([(modes, change)], sign)
+        if section.pace.steadiness:
+            open_ = section.case.domain.edges(FarField)
+            doubts = _doubt(modes, "no wave was found to grow") if open_ else ()
+            return Inlet(modes, "the least damped distinct wave", doubts)
+    return None
 
 
 def _layer_wave(problem: _Problem, sign: int) -> Inlet | None:
@@ -164,6 +205,8 @@ def _search(problem: _Problem, sign: int, patient: bool = False) -> Modes | None
     omega, (slow, fast) = problem.operator.section.omega, shear
     turned = sign * (omega - (0.1j if patient else 0.4j) * abs(omega))
     shifts = turned / (slow + np.array(PHASE_SPEEDS) * (fast - slow))
+    if (pace := problem.operator.section.pace).steadiness:
+        shifts = -1j * sign * pace.across * np.array(VORTEX_GROWTHS)
     found = problem.answers(*((_candidates, (near, sign, patient)) for near in shifts))
     for alpha in sorted(np.concatenate(list(found)), key=lambda alpha: sign * alpha.imag):
         answers = problem.answers((_downstream, (alpha, not patient)), (nearest_modes, (alpha, 1)))
@@ -189,6 +232,7 @@ def _candidates(
     alpha, shapes = nearest_modes(operator, station, solver, near, 2, 1e-6, 10 if patient else 2)
     growing = patient | (-sign * alpha.imag > PLAINLY_UNSTABLE * np.abs(alpha))
     carried = sign * np.sign(operator.section.omega) * alpha.real > 0.3 * np.abs(alpha)
+    carried |= bool(operator.section.pace.steadiness)
     distinct = _distinct(operator, station, solver, shapes, 0.05 if patient else 1)
     return alpha[growing & carried & distinct]
 

@@ -55,7 +55,8 @@ def of_the_layer(
     peak = np.maximum(velocity, entropy).max(axis=0)
 
     # In uniform fluid a pressure wave moves the fluid just as its gradient pushes it.
-    pushed = alpha * volume * parts[P] / (section.omega - alpha * speed)
+    along = alpha / np.broadcast_to(station.stretch, inside.shape)[inside, None]
+    pushed = along * volume * parts[P] / (section.omega - along * speed)
     slopes = np.abs(np.gradient(speed[:, 0], line.points))
     uniform = slopes < UNIFORM * slopes.max()
     rest = np.maximum(np.abs(parts[U] - pushed), entropy)[uniform].max(axis=0, initial=0)
@@ -65,8 +66,8 @@ def of_the_layer(
     # Sound is oscillatory across the fastest stream or beyond an open end; a layer's wave decays.
     ends = {0: direction.lower, -1: direction.upper}
     outer = [np.abs(speed).argmax(), *(i for i, end in ends.items() if isinstance(end, FarField))]
-    across = 0 if isinstance(section.case.domain, Axisymmetric) else section.wavenumber**2
-    decay = alpha**2 + across - ((section.omega - alpha * speed[outer]) / sound[outer]) ** 2
+    across = 0 if isinstance(section.case.domain, Axisymmetric) else section.pace.across**2
+    decay = (along**2 + across - ((section.omega - along * speed) / sound) ** 2)[outer]
     bound = (decay.real > LEAST_DECAY * np.abs(decay)).all(axis=0)
     sizes = np.abs(station.characteristics.transform @ shapes).max(axis=1)
     absorbed = sizes[~inside].max(axis=0, initial=0) < sizes[inside].max(axis=0)

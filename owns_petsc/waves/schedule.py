@@ -152,9 +152,19 @@ def survey_positions(case: Case) -> np.ndarray:
         both = np.stack([u, np.log(pressure / density) / 2], axis=1).reshape(len(u), 2, -1)
         change[first + 1 : first + 9] = np.abs(np.diff(both, axis=0)).max(axis=2)
         fastest = max(fastest, np.abs(u).max())
-    path = np.cumsum((change / [fastest, 1]).max(axis=1))
+    path = np.cumsum(np.maximum((change / [fastest, 1]).max(axis=1), _reshaping(case, x)))
     if path[-1] < 1e-9:
         return x[:1]
     path += CHANGE * np.linspace(0, 1, len(x))
     count = min(int(path[-1] / CHANGE + 1.5), MOST_SURVEYS)
     return np.interp(np.linspace(0, path[-1], count), path, x)
+
+
+def _reshaping(case: Case, x: np.ndarray) -> np.ndarray:
+    """How much the geometry changes on the way to each `x`, in the measure of the mean's change."""
+    place = case.domain.geometry.at(x)
+    height = np.abs(case.domain.directions[0].points).max() * place.spread
+    # Vortices grow as the root of the curvature.
+    bend = np.sign(place.curvature) * np.sqrt(np.abs(place.curvature) * height)
+    parts = np.log(place.spread) / 2, np.log(np.abs(place.radius) + height) / 4, bend / 2
+    return np.max([np.abs(np.diff(v + 0 * x, prepend=np.ravel(v)[0])) for v in parts], axis=0)

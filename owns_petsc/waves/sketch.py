@@ -11,6 +11,7 @@ import numpy as np
 
 from ..core.fields import P, V, W
 from ..operators.line import Line
+from ..operators.pace import SLOW, Pace
 from ..operators.station import Operator, Station
 from ..parallel.failure import released, together
 from ..parallel.helpers import Helpers
@@ -56,7 +57,7 @@ class Sketcher:
                 for side, waves in zip(sides, next(answers), strict=True):
                     side.append(waves)
             down, up = (_thinned(np.concatenate(side), scale) for side in sides)
-            forward = self._operator.section.omega > 0
+            forward = self._operator.section.pace.sign > 0
             surveys.append(Survey(down, up) if forward else Survey(-down.conj(), -up.conj()))
         return surveys
 
@@ -71,6 +72,9 @@ class Sketcher:
         )
         slow, fast = np.abs(speed).argmin(), np.abs(speed).argmax()
         w, jobs = abs(self._operator.section.omega), []
+        if (pace := self._operator.section.pace).steadiness:
+            ends = [(speed[i], sound[i]) for i in (slow, fast)]
+            return _steady(pace, ends, self._squares), SLOW * pace.across, []
         sides = _sound(w, speed[slow], sound[slow], self._squares)
         mach, way = abs(speed[fast]) / sound[fast], 1 if speed[fast] > 0 else -1
         finest = np.abs(self._squares).max() ** 0.5
@@ -146,6 +150,25 @@ def _carried(first: float, finest: float, sheared: bool) -> np.ndarray:
     damped = np.maximum(damped.real, 1) + 1j * damped.imag
     growing = np.outer(np.linspace(1, 3, 9), 1 - 1j * np.tan(np.radians([STEEPEST / 2, STEEPEST])))
     return first * np.append(damped, growing if sheared else [])
+
+
+def _steady(
+    pace: Pace, streams: Sequence[tuple[float, float]], squares: np.ndarray
+) -> list[list[np.ndarray]]:
+    """Near fields in `streams` of these speeds and sound speeds, and the last one's vortices.
+
+    A pressure that is uniform across has no direction, so it counts as a little short of that.
+    """
+    least, finest = 0.05 * pace.across, np.abs(squares).max() ** 0.5
+    squares = np.where(np.abs(squares) < least**2, least**2, squares)
+    sides: list[list[np.ndarray]] = [[], []]
+    for speed, sound in streams:
+        for side, waves in zip(sides, _sound(abs(pace.omega), speed, sound, squares), strict=True):
+            side += waves
+    sizes = np.geomspace(least / 100, 10 * finest, 40)
+    damped = np.outer(sizes, np.exp(1j * np.radians([0, 45, 90, 135, 180]))).ravel()
+    sides[int(speed < 0)].append(np.sign(speed) * np.append(damped, -1j * sizes[sizes < least / 3]))
+    return sides
 
 
 def _thinned(alpha: np.ndarray, scale: float) -> np.ndarray:

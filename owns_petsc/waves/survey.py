@@ -47,7 +47,7 @@ class Surveyor:
     def __init__(self, section: Section) -> None:
         self._section = section
         # Somewhere the coarse grid must hold sound that is cut off, or that branch is missed.
-        y = section.lines[0].points
+        y = section.lines[0].points * section.spread
         needed = int(2.2 * abs(section.omega) * np.diff(y).min() * len(y))
         self._rough_points = max(ROUGH_POINTS, min(needed, FINE_POINTS))
         self._latest: tuple[Any, Any] = None, None
@@ -57,20 +57,20 @@ class Surveyor:
         if self._section.size <= 1.3 * (self._rough_points + ROUGH_LAYER):
             return self.fine(x)
         with suppress(InputError, SolverError):  # too coarse for this flow, or this stretching
-            return survey(self._rough, self._rough.station(x))
+            return survey(self._rough, self._rough.station(x, drifting=False))
         return self.fine(x)
 
     def middling(self, x: float) -> Survey:
         """The same on twice the points."""
         if self._section.size > 2.6 * (self._rough_points + ROUGH_LAYER):
             with suppress(InputError, SolverError):
-                return survey(self._middling, self._middling.station(x))
+                return survey(self._middling, self._middling.station(x, drifting=False))
         return self.fine(x)
 
     def fine(self, x: float, parallel: bool = False) -> Survey:
         """The spectrum on the section's own grid, unless that is very large."""
         if self._latest[0] != (x, parallel):  # on a small grid, every kind of survey is this one
-            found = survey(self._fine, self._fine.station(x, parallel))
+            found = survey(self._fine, self._fine.station(x, parallel, drifting=False))
             exact = self._fine.section.size == self._section.size
             self._latest = (x, parallel), found._replace(exact=exact)
         return self._latest[1]
@@ -106,7 +106,7 @@ def local_solver(operator: Operator) -> LinearSolver:
 def survey(operator: Operator, station: Station) -> Survey:
     """Every wave of a station that one rank holds whole."""
     # A trace of growth in time moves neutral waves off the real axis, each to its own side.
-    matrix = spatial_problem(operator, station, 1e-7 * abs(station.section.omega))[0]
+    matrix = spatial_problem(operator, station, 1e-7 * station.section.pace.frequency)[0]
     alpha = np.sort(np.linalg.eigvals(matrix) / 1j)
     with closing(local_solver(operator)) as solver:
         downstream = directions(alpha, station, WaveFollower(operator, station, solver))

@@ -1,5 +1,6 @@
 """A model of the global solve's memory and time, and its plan."""
 
+from ...operators.pace import Pace
 from ...operators.section import Section
 from ...problem.analyses import Resolvent
 from ..base import MemoryBudget
@@ -16,7 +17,7 @@ def global_cost(section: Section, refine: int) -> Cost:
     return box_cost(shape, (2,) * len(shape), width, section.case.method.solver)
 
 
-def work(section: Section, omega: float, wavenumber: float) -> float:
+def work(section: Section, pace: Pace, wavenumber: float) -> float:
     case = section.case
     return global_cost(section, choose_refine(case.method, case.domain.x, wavenumber)).seconds(1)
 
@@ -24,7 +25,9 @@ def work(section: Section, omega: float, wavenumber: float) -> float:
 def plan(section: Section, resources: Resources) -> Plan:
     case, method = section.case, section.case.method
     most = resources.largest_team(method.solver)
-    refine = choose_refine(method, case.domain.x, dominant_wavenumber(case, section.omega))
+    refine = choose_refine(
+        method, case.domain.x, dominant_wavenumber(case, section.omega, section.wavenumber)
+    )
     wanted = refine if method.refine else trapped_refine(case, section.omega)
     while (
         refine < wanted and global_cost(section, refine + 1).memory < 0.6 * most * resources.spare

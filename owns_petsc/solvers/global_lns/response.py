@@ -48,7 +48,8 @@ def _estimate(task: Task, solver: GlobalSolver, states: np.ndarray) -> None:
     def integrals(field: np.ndarray) -> np.ndarray:
         sums, lengths = np.zeros((2, field.shape[-1])), trapezoid_weights(x)
         for station, node in system.stations.items():
-            sums += lengths[station] * squares(section, system.transforms[node], field[node])
+            own = squares(section, x[station], system.transforms[node], field[node])
+            sums += lengths[station] * own
         return total(comm, sums)
 
     solver.estimate(states, lambda error: relative_size(integrals(error), integrals(states)))

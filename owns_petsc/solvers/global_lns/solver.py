@@ -116,14 +116,15 @@ def trapped_refine(case: Case, omega: float) -> int:
     if not isinstance(case.analysis, Resolvent) or fastest_stream(case)[1].max() >= 1:
         return 1
     waves = upstream_wavenumbers(case, omega)
-    return ceil((np.maximum(waves[1:], waves[:-1]) * np.diff(case.domain.x)).max() / TRAPPED_PHASE)
+    phases = np.maximum(waves[1:], waves[:-1]) * np.diff(case.domain.x)
+    return max(ceil(phases.max() / TRAPPED_PHASE), 1)
 
 
 def analyse_global(section: Section, comm: MPI.Comm) -> tuple[int, float, float]:
     """The unknowns of a global solve, and MUMPS's estimates of its bytes and operations."""
     case = section.case
     with together(comm):
-        wavenumber = dominant_wavenumber(case, section.omega)
+        wavenumber = dominant_wavenumber(case, section.omega, section.wavenumber)
         method = case.method if isinstance(case.method, Global) else Global()
         refine = choose_refine(method, case.domain.x, wavenumber)
         refine = method.refine or max(refine, trapped_refine(case, section.omega))

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...core.interpolation import lagrange_weights
 from ...operators.layer import added_spacing
+from ...operators.pace import Pace
 from ...operators.stencils import difference_matrix
 
 SPONGE_POINTS = 20  # at the least
@@ -31,16 +32,17 @@ class Node(NamedTuple):
 class StreamwiseGrid:
     """All nodes, in order. `first` and `last` are the ends of the physical block `x`.
 
-    `wavenumber` is that of sound, with the sign of the frequency.
+    `sound_speed` is the highest at the two ends.
     """
 
-    def __init__(self, x: np.ndarray, wavenumber: float) -> None:
-        before = self._sponge(x[0], x[1] - x[0], wavenumber, 0, outward=-1)
+    def __init__(self, x: np.ndarray, pace: Pace, sound_speed: float) -> None:
+        waves = pace.reach(sound_speed), pace.turn(ANGLE)
+        before = self._sponge(x[0], x[1] - x[0], *waves, 0, outward=-1)
         self.first, self.last = len(before), len(before) + len(x) - 1
         self.nodes = [
             *before,
             *_block(x, self.first),
-            *self._sponge(x[-1], x[-1] - x[-2], wavenumber, self.last + 1, outward=1),
+            *self._sponge(x[-1], x[-1] - x[-2], *waves, self.last + 1, outward=1),
         ]
         self.block_starts = 0, self.first, self.last + 1
         self.block_ends = self.first - 1, self.last, len(self.nodes) - 1
@@ -84,13 +86,12 @@ class StreamwiseGrid:
 
     @staticmethod
     def _sponge(
-        x: float, spacing: float, wavenumber: float, offset: int, outward: int
+        x: float, spacing: float, wavenumber: float, turn: complex, offset: int, outward: int
     ) -> list[Node]:
         # Its steps grow to a share of sound's wavelength, and would reflect if they grew too fast.
-        points = SPONGE_POINTS + max(int(-8 * np.log(15 * abs(wavenumber) * spacing)), 0)
+        points = SPONGE_POINTS + max(int(-8 * np.log(15 * wavenumber * spacing)), 0)
         depth = np.linspace(0, 1, points)[::outward]
-        turn = np.exp(1j * np.sign(wavenumber) * ANGLE)
-        stretch = 1 + turn * added_spacing(depth, spacing, abs(wavenumber)) / spacing
+        stretch = 1 + turn * added_spacing(depth, spacing, wavenumber) / spacing
         nodes = _block(spacing * np.arange(points), offset)
         return [
             node._replace(x=x, stretch=stretch[i], depth=depth[i]) for i, node in enumerate(nodes)

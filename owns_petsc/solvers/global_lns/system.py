@@ -1,6 +1,6 @@
 """The matrix of the linearised equations on the whole domain."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -33,7 +33,7 @@ class GlobalSystem:
             )
         self.operator, self._refine, self._wavenumber = Operator(section), refine, wavenumber
         sound = max(end.sound_speed.max() for end in self.operator.stations(x[[0, -1]]))
-        self.grid = StreamwiseGrid(x, section.omega / sound)
+        self.grid = StreamwiseGrid(x, section.pace, sound)
         self._mach = fastest_stream(section.case)[1].max()
         self._blocks: dict[int, tuple[np.ndarray, np.ndarray]] = {}  # A and the damping, by node
         self.transforms: dict[int, np.ndarray] = {}  # to characteristics, at the user's stations
@@ -52,13 +52,12 @@ class GlobalSystem:
 
     def matrix(self) -> Entries:
         """Local rows, global columns and values."""
-        operator, grid = self.operator, self.grid
+        operator = self.operator
         blocks = [(np.zeros(0, int), np.zeros(0, int), np.zeros(0, complex))]
         batch = max(1, BATCH_POINTS // operator.section.size)
         for first in range(0, len(self.slab), batch):
             indices = self.slab[first : first + batch]
-            stations = operator.stations(np.array([grid.nodes[index].x for index in indices]))
-            for index, station in zip(indices, stations, strict=True):
+            for index, station in zip(indices, self._stations(indices), strict=True):
                 for rows, columns, values in self._equations(index, station):
                     # The pattern is used once, so entries that vanish here need cause no fill.
                     keep, offset = values != 0, (index - self.slab.start) * operator.size
@@ -71,7 +70,7 @@ class GlobalSystem:
         grid, operator = self.grid, self.operator
         right = grid.first if sign > 0 else grid.last + 1
         for index in {*range(right - 3, right + 3)} & {*self.slab}:
-            station, own = operator.station(grid.nodes[index].x), rhs[index - self.slab.start]
+            (station,), own = self._stations([index]), rhs[index - self.slab.start]
             if index in (right - 1, right):
                 own += sign * self._penalty(index, station) @ inlet
             for node, values in self._diffusion(index, station):
@@ -93,6 +92,11 @@ class GlobalSystem:
                 own += real_product(factor, np.tensordot(weights, states[near - first], 1))
             own /= node.stretch
         return found
+
+    def _stations(self, indices: Sequence[int]) -> list[Station]:
+        grid = self.grid
+        inside = np.array([grid.first <= index <= grid.last for index in indices])
+        return self.operator.stations(np.array([grid.nodes[i].x for i in indices]), drifting=inside)
 
     def _penalty(self, index: int, station: Station) -> np.ndarray:
         """At the end of a block: the factor on the jump, for the characteristics that enter it."""
@@ -150,7 +154,8 @@ class GlobalSystem:
         is_sound = np.isin(station.section.variables, (U, P))
         sonic = is_sound * np.sin(np.pi / 2 * np.clip(1.5 - 5 * np.abs(speeds) / sound, 0, 1)) ** 2
         lifted = np.maximum(np.abs(speeds), sonic * sound / 2)
-        fastest = (1 + 2 * min(self._mach, 1)) * abs(station.section.omega) / self._wavenumber
+        frequency = station.section.pace.passing(self._wavenumber)
+        fastest = (1 + 2 * min(self._mach, 1)) * frequency / self._wavenumber
         inside = np.minimum(lifted if self._mach > 0.98 else np.abs(speeds), fastest)
         inside = inside * min(self._wavenumber * node.spacing, 1) / 2
         outside = np.minimum(lifted, fastest * abs(node.stretch)) * min(2 * node.depth, 1)

@@ -3,6 +3,7 @@
 from math import ceil
 
 from ...core.errors import InputError
+from ...operators.pace import Pace
 from ...operators.section import Section
 from ...parallel.memory import GB
 from ...problem.analyses import Resolvent, is_forced
@@ -59,7 +60,7 @@ def step_cost(section: Section) -> Cost:
     return step.plus(Cost(ring * box.memory, ring**2 * box.operations, box.unknowns))
 
 
-def work(section: Section, omega: float, wavenumber: float) -> float:
+def work(section: Section, pace: Pace, wavenumber: float) -> float:
     return _steps(section.case, wavenumber) * step_cost(section).seconds(1)
 
 
@@ -73,7 +74,10 @@ def plan(section: Section, resources: Resources) -> Plan:
         _refuse_dense(section)
     method, surveys = case.method, len(survey_positions(case))
     ways = 1 + (getattr(case.analysis, "direction", "") == "both")
-    steps, kept = ways * (_steps(case, dominant_wavenumber(case, section.omega)) + 1), 0
+    steps, kept = (
+        ways * (_steps(case, dominant_wavenumber(case, section.omega, section.wavenumber)) + 1),
+        0,
+    )
     if isinstance(method, OWNSR) and len(section.lines) > 1 and method.solver == "mumps":
         single, stages = shifted_cost(section, "mumps"), 3 if method.integrator == "radau" else 1
         pair = Work(case, single, method.order or USUAL_POLES, stages, steps, surveys)

@@ -40,7 +40,7 @@ class DaeStepper(RecursiveStepper):
                 blocks.append(Block(g, j * self._states, local=-weight * moving))
             for j, gap in enumerate(gaps):
                 blocks.append(Block(chi + order + j, g, local=-gap * station.a))
-            for block in recursion_blocks(self._operator, station, parameters, sign):
+            for block in recursion_blocks(self._operator, station.local, parameters, sign):
                 blocks.append(block._replace(row=chi + block.row, column=chi + block.column))
         return blocks
 

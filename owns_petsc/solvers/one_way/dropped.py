@@ -6,6 +6,8 @@ equations 2.40 and 2.42; each projection takes that out of the state. A source `
 drives a wave `alpha` to the size `s / |k - alpha|`, and that is all that is measured here.
 """
 
+from functools import partial
+
 import numpy as np
 
 from ...operators.station import Operator, Station
@@ -50,18 +52,17 @@ class DroppedWaves:
         part.
         """
         section, transform = station.section, station.characteristics.transform
-        dropped = squares(section, transform, states[0] - states[1])
-        dropped /= (MISMATCH * min(self._wavenumber * step.length, 1)) ** 2
+        sizes, pace = partial(squares, section, station.x, transform), section.pace
+        mismatch = max(MISMATCH * self._wavenumber, pace.steadiness * pace.across)
+        dropped = sizes(states[0] - states[1]) / min(mismatch * step.length, MISMATCH) ** 2
         if forcing is not None and stray is not None:
             fastest = max(self._team.allgather(station.sound_speed.max(initial=0)))
-            shift = TURN * max(
-                self._along(step, station, forcing), abs(section.omega) / fastest / 2
-            )
+            shift = TURN * max(self._along(step, station, forcing), pace.reach(fastest) / 2)
             with self._timer("factorisation"):
-                turned = shift if section.omega > 0 else -shift.conjugate()
-                self._shifted.factor(station, np.array([turned]))
-            dropped += squares(section, transform, self._shifted.solve(stray[None])[0])
-        kept = squares(section, transform, states[1])
+                turned = shift if pace.sign > 0 else -shift.conjugate()
+                self._shifted.factor(station.local, np.array([turned]))
+            dropped += sizes(self._shifted.solve(stray[None])[0])
+        kept = sizes(states[1])
         return step.length * total(self._team, np.array([dropped, kept]))
 
     def _along(self, step: Step, station: Station, forcing: np.ndarray) -> float:
@@ -70,7 +71,7 @@ class DroppedWaves:
             return 0
         first, second = (stage.reshape(-1, stage.shape[-1]) for stage in forcing[-2:])
         overlaps = total(self._team, np.einsum("ij,ij->j", first.conj(), second))
-        phases = np.sign(station.section.omega) * np.angle(overlaps[overlaps != 0])
+        phases = station.section.pace.sign * np.angle(overlaps[overlaps != 0])
         return float(min(phases, default=0) / (step.x[-1] - step.x[-2]))
 
     def close(self) -> None:

@@ -12,12 +12,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...core.errors import SolverError
+from ...operators.pace import Pace
 from ...operators.products import product
 from ...operators.station import Operator, Station
 from ...parallel.stack import MPI
 from ...problem.case import Case
-from ...problem.mean import mean_on_grid
-from ..resolution import diffusivity
+from ...problem.mean import diffusivity, mean_on_grid
 from .integrators import Step, make_step
 
 LARGEST = 0.25  # change that the terms may make to a step; the error is about its square
@@ -43,16 +43,16 @@ def stable_share(step: Step, viscosity: np.ndarray, speed: np.ndarray, omega: fl
         most = 0.27 * turning + 1.1 * carrying
     else:
         most = 0.025 * turning + 0.9 * np.maximum(carrying - 0.35 * turning, 0)
-    return most / np.maximum(viscosity, most)
+    return most / np.maximum(viscosity, most + 1e-300)
 
 
 def fading_warnings(
-    case: Case, omega: float, wavenumber: float, integrator: str, nodes: np.ndarray
+    case: Case, pace: Pace, wavenumber: float, integrator: str, nodes: np.ndarray
 ) -> list[str]:
     """Whether the terms fade out where they matter: the damping that waves would then escape."""
     if not case.gas.streamwise_diffusion:
         return []
-    rates = []
+    rates, omega, passing = [], pace.omega, pace.passing(wavenumber)
     for n in np.linspace(1, len(nodes) - 1, 9).astype(int):
         x = nodes[n : n + 1]
         viscosity, (u, density, pressure) = (
@@ -62,7 +62,7 @@ def fading_warnings(
         lost = viscosity * (1 - stable_share(make_step(integrator, nodes, n), viscosity, u, omega))
         of_sound = omega**2 / 2 * (case.gas.gamma * pressure / density) ** -1.5
         carried = np.abs(u) > 0.2 * np.abs(u).max()
-        rates.append((lost * np.where(carried, wavenumber**3 / abs(omega), of_sound)).max())
+        rates.append((lost * np.where(carried, wavenumber**3 / passing, of_sound)).max())
     escaped = np.mean(rates) * np.ptp(nodes)
     if escaped > 0.5:
         raise SolverError(TOO_STRONG)
@@ -82,7 +82,7 @@ class Lagged:
         self._weights = np.array([np.hstack([step.past, step.weights]), step.bends])
         entries = np.array([station.streamwise for station in stations]).swapaxes(0, 1)
         diagonal = np.abs(entries[1, -1, operator.diagonal]).reshape(-1, operator.width)
-        speed = np.min([np.abs(station.mean[1]) for station in stations], axis=0)
+        speed = np.min([np.abs(station.mean[1]) / station.stretch for station in stations], axis=0)
         share = stable_share(step, diagonal.max(axis=1), speed, operator.section.omega)
         self._entries = entries * share[operator.rows // operator.width]
 

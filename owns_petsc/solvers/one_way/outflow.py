@@ -37,8 +37,10 @@ class OutflowStepper(RecursiveStepper):
         for i, station in enumerate(stations):
             first, last, marched = i * count, (i + 1) * count - 1, self._marched(station)
             for j in range(count - 1):
-                blocks.append(Block(first + j, first + j, operator.shifted(station, plus[j])))
-                blocks.append(Block(first + j, first + j + 1, -operator.shifted(station, minus[j])))
+                blocks.append(Block(first + j, first + j, operator.shifted(station.local, plus[j])))
+                blocks.append(
+                    Block(first + j, first + j + 1, -operator.shifted(station.local, minus[j]))
+                )
             blocks.append(Block(last, last, local=station.selector(-sign)))
             blocks.append(Block(last, first, -station.entries, marched))
             for j, weight in enumerate(self._step.weights[i]):

@@ -55,7 +55,9 @@ class ProjectedStep:
         self._station, self._length, self.choice = stations[-1], length, choice
         with task.timer("factorisation"):
             self._stepper.prepare(step, stations, choice.parameters)
-        self._projection.prepare(stations[-1], choice)
+        with task.timer("assembly"):
+            local = stations[-1].local
+        self._projection.prepare(local, choice)
         if task.helpers:
             task.helpers.catch_up()
 
@@ -89,7 +91,7 @@ class ProjectedStep:
             if not self._length:
                 scale = np.maximum(scale, self._norm(raw))
             elif guard and forcing is not None:  # what the forcing alone could have added
-                reach = min(abs(self._length), 1 / abs(self._task.omega))
+                reach = min(abs(self._length), 1 / self._task.pace.frequency)
                 scale = np.max([scale, *(reach * self._norm(stage) for stage in forcing)], axis=0)
         state, report = self._projection.project(raw, sign, scale, guard)
         self.choice, dropped = self._projection.choice, None

@@ -36,7 +36,7 @@ class Setup:
         self.reach = 1 / wavenumber
         with task.timer("assembly"), together(task.group.comm):
             steps = method.integrator, self._nodes
-            solution.warnings += fading_warnings(task.case, task.omega, wavenumber, *steps)
+            solution.warnings += fading_warnings(task.case, task.pace, wavenumber, *steps)
             self.operator = task.operator(task.group.part)
         typical = make_step(method.integrator, np.arange(3) * np.diff(self._nodes).max(), 2)
         finest = 1 / self.operator.section.spacing

@@ -37,8 +37,10 @@ class Assembler:
         nodes = max((len(span.x) for span, _ in places), default=1)
         count = max(1, BATCH_POINTS // (nodes * self.operator.section.size))
         for batch in (places[first : first + count] for first in range(0, len(places), count)):
-            x, which = np.unique(np.concatenate([s.x for s, _ in batch]), return_inverse=True)
-            built = self.operator.stations(x)
+            # The imaginary part marks a node beyond the domain.
+            marked = np.concatenate([span.x + 1j * (not span.inside) for span, _ in batch])
+            x, which = np.unique(marked, return_inverse=True)
+            built = self.operator.stations(x.real, drifting=x.imag == 0)
             stations = (built[i] for i in which)
             for span, faces in batch:
                 if (order := len(span.x)) not in self._patterns:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...operators.pace import Pace
 from ...operators.section import Section
 from ...operators.station import characteristics_at
 from ...parallel.memory import GB
@@ -112,9 +113,9 @@ def first_mesh(
     memory: float,
 ) -> tuple[np.ndarray, Mesh]:
     """The levels to start from, and their mesh: with viscous faces, if those are needed and fit."""
-    case, levels = section.case, first_levels(section.case, section.omega, wavenumber)
+    case, levels = section.case, first_levels(section.case, section.pace, wavenumber)
     viscous = mesh_of(case, levels, True)
-    error = diffusion_error(case, section.omega, wavenumber, viscous.orders.min())
+    error = diffusion_error(case, section.pace, wavenumber, viscous.orders.min())
     room = fits(section, viscous, arithmetic, ranks, team, memory)
     return levels, viscous._replace(viscous=room and needs_viscous_faces(section, error))
 
@@ -137,14 +138,14 @@ def kept_elements(
     return (len(orders) if count * ranks >= len(orders) * team else count), float(count * size)
 
 
-def work(section: Section, omega: float, wavenumber: float) -> float:
-    mesh = mesh_of(section.case, first_levels(section.case, omega, wavenumber))
+def work(section: Section, pace: Pace, wavenumber: float) -> float:
+    mesh = mesh_of(section.case, first_levels(section.case, pace, wavenumber))
     return float((mesh.element_orders**2).sum() * len(section.variables) ** 2)
 
 
 def plan(section: Section, resources: Resources) -> Plan:
     case, ranks, memory, team = section.case, resources.ranks, resources.free, resources.team
-    wavenumber = dominant_wavenumber(case, section.omega)
+    wavenumber = dominant_wavenumber(case, section.omega, section.wavenumber)
     arithmetic = ARITHMETICS[first_arithmetic(case, team or 1)]
     _, mesh = first_mesh(section, wavenumber, arithmetic, ranks, team or 1, memory)
     size = footprint(section, mesh, arithmetic)

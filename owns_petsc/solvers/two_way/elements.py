@@ -53,6 +53,7 @@ class Span(NamedTuple):
     x: np.ndarray  # at which each node reads the mean and the forcing
     length: complex
     damping: np.ndarray | float = 0.0
+    inside: bool = True  # the domain; beyond it the grid spreads no further
 
 
 class Coupling(NamedTuple):

@@ -33,7 +33,7 @@ class Gauge:
         self._modes = root is not None
         self._roots: Sequence[np.ndarray]
         if root is None:
-            volumes = np.outer(section.quadrature().ravel()[self.share], trapezoid_weights(x))
+            volumes = section.quadrature(x).reshape(len(x), -1).T[self.share] * trapezoid_weights(x)
             energy = np.stack([c.transform[self.points] for c in found], axis=1)
             pressure = np.equal([section.variables], P)
             self._roots = [np.sqrt(volumes)[..., None, None] * m for m in (energy, pressure)]

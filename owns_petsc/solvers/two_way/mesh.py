@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...operators.pace import Pace
 from ...problem.analyses import Resolvent
 from ...problem.case import Case
 from ...problem.methods import TwoWay
@@ -67,7 +68,7 @@ def mesh_of(case: Case, chosen: np.ndarray, viscous: bool = False) -> Mesh:
     return Mesh(case.domain.x, pieces, orders, viscous)
 
 
-def first_levels(case: Case, omega: float, wavenumber: float) -> np.ndarray:
+def first_levels(case: Case, pace: Pace, wavenumber: float) -> np.ndarray:
     """The levels that should meet the tolerance for waves of this `wavenumber`.
 
     A resolvent also needs the sound that runs upstream in a fast subsonic core. Elements that are
@@ -78,14 +79,14 @@ def first_levels(case: Case, omega: float, wavenumber: float) -> np.ndarray:
     steps, levels = np.diff(x), levels_of(method)
     sound = fastest_stream(case)[0]
     # The upwind flux damps at the speed of sound, however slow the wave.
-    slowness = max(wavenumber * sound.max() / abs(omega) / 2, 1)
+    slowness = max(wavenumber * sound.max() / pace.passing(wavenumber) / 2, 1)
     radians = slowness * np.clip(wavenumber * np.ptp(x), 2 * np.pi, 40)
     errors = np.array([radians * error_a_radian(k, wavenumber * steps / n) for n, k in levels])
     if method.order:  # one element between two stations, unless that is far too few
         errors[:] = errors.max(axis=1, keepdims=True)
         errors[0] *= method.tolerance / 0.3
     elif isinstance(case.analysis, Resolvent):
-        upstream = upstream_wavenumbers(case, omega)
+        upstream = upstream_wavenumbers(case, pace.omega)
         phase = np.maximum(upstream[1:], upstream[:-1]) * steps
         errors = np.maximum(errors, [error_a_radian(k, phase / n) for n, k in levels])
     if case.gas.streamwise_diffusion and not method.order:  # two nodes have no second derivative

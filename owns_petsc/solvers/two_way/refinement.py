@@ -46,7 +46,7 @@ class Refinement:
         sizes = task.group.comm.size, task.group.team.size, task.budget.memory
         self._levels, mesh = first_mesh(section, wavenumber, arithmetic, *sizes)
         self._viscous, self._sponge = mesh.viscous, 0
-        self._diffusion = diffusion_error(task.case, task.omega, wavenumber, mesh.orders.min())
+        self._diffusion = diffusion_error(task.case, task.pace, wavenumber, mesh.orders.min())
         self._sponge_errors: list[float] = []  # of the shapes that have been tried
         self._rounds: list[float] = []  # the errors of the elements, with these kinds of faces
         self.warnings: list[str] = []

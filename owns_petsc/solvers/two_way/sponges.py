@@ -52,22 +52,23 @@ def sponge(
 ) -> Sponge:
     """Beyond the `last` element at the first station (`end` 0) or the last (-1)."""
     section = operator.section
-    x, omega = section.case.domain.x[end], section.omega
+    x, pace = section.case.domain.x[end], section.pace
     dense = len(section.lines) == 1 and face.size == operator.size <= ExactProjection.most_unknowns
     if attempt == MODAL and dense:
         with suppress(SolverError):  # its waves cannot be told apart
             exact = _modal_reflection(operator, x, end, face)
-            return Sponge([Span(np.full(len(last.x), x), last.length)], 0, exact)
+            return Sponge([Span(np.full(len(last.x), x), last.length, inside=False)], 0, exact)
     fast, slow = face.speeds.max(axis=1), face.speeds.min(axis=1)
     shape = SHAPES[attempt][bool((fast * slow > 0).any())]
     order = int(np.clip(len(last.x), 3, shape.order))
     first = abs(last.length) * min(order / len(last.x), 1)
-    reach = shape.reach * (fast - slow).max() / 2 / abs(omega)
+    reach = shape.reach / pace.reach((fast - slow).max() / 2)
     lengths = np.geomspace(first, max(reach, 8 * first), shape.elements)
-    turn, nodes = np.exp(1j * np.sign(omega) * np.radians(shape.angle)), polynomials(order).nodes
+    turn, nodes = pace.turn(np.radians(shape.angle)), polynomials(order).nodes
     depths = (np.arange(len(lengths))[:, None] + (nodes if end else 1 - nodes)) / len(lengths)
+    damping = shape.damping * pace.frequency
     spans = [
-        Span(np.full(order, x), length * turn, shape.damping * abs(omega) * depth**shape.power)
+        Span(np.full(order, x), length * turn, damping * depth**shape.power, inside=False)
         for length, depth in zip(lengths[::-1], depths[::-1], strict=True)
     ]
     inner = 1 + np.searchsorted(np.cumsum(lengths), 0.5 / wavenumber)
@@ -76,7 +77,7 @@ def sponge(
 
 def _modal_reflection(operator: Operator, x: float, end: int, face: Face) -> np.ndarray:
     """`R` when only upstream waves lie beyond the left end, or only downstream ones the right."""
-    projector = upstream_projector(operator, operator.station(x))
+    projector = upstream_projector(operator, operator.station(x, drifting=False))
     projector = block_diag(*face.transform) @ projector @ block_diag(*face.inverse)
     square = projector[np.ix_(face.up, face.up)]
     if end:

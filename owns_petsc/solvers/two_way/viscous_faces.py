@@ -13,22 +13,23 @@ from functools import cached_property
 
 import numpy as np
 
+from ...operators.pace import Pace
 from ...operators.section import Section
 from ...operators.station import Operator, Station
 from ...problem.case import Case
+from ...problem.mean import diffusivity
 from ...problem.methods import TwoWay
-from ..resolution import diffusivity
 from .elements import Coupling, Element, Face, Pattern
 
 CHEAP_UNKNOWNS = 600  # of a cross-section
 
 
-def diffusion_error(case: Case, omega: float, wavenumber: float, order: int) -> float:
+def diffusion_error(case: Case, pace: Pace, wavenumber: float, order: int) -> float:
     """A model of that error, for waves of this `wavenumber` in elements of this `order`."""
     if not case.gas.streamwise_diffusion:
         return 0.0
     largest = diffusivity(case, np.linspace(case.domain.x[0], case.domain.x[-1], 5)).max()
-    return float((largest * wavenumber**2 / abs(omega)) ** (order / 2) / 5)
+    return float((largest * wavenumber**2 / pace.passing(wavenumber)) ** (order / 2) / 5)
 
 
 def needs_viscous_faces(section: Section, error: float) -> bool:
@@ -51,7 +52,7 @@ class ViscousFace(Face):
         self._second = Pattern(operator, 1).pointwise(station.streamwise[1:])[0]
         spread = np.abs(self.transform @ self._second @ self.inverse).sum(axis=2).max(axis=1)
         # The partners are divided by it, so it must not vanish where the viscosity does.
-        least = 1e-3 * max(spread.max(), abs(station.section.omega) / sharpness**2)
+        least = 1e-3 * max(spread.max(), station.section.pace.frequency / sharpness**2)
         self.penalty = sharpness * np.maximum(spread, least)[:, None, None]
         self._set_directions(np.hstack([self.upward, ~self.upward]))
         self.still = self.still[:0]
