@@ -1,6 +1,5 @@
 """Starts MPI, PETSc and SLEPc, and refuses a stack that cannot solve these problems."""
 
-import sys
 from collections.abc import Sequence
 
 import numpy as np
@@ -23,7 +22,7 @@ def start(options: Sequence[str] = ()) -> None:
             from mpi4py import MPI
         import petsc4py
 
-        petsc4py.init([sys.argv[0], *options, "-no_signal_handler"])
+        petsc4py.init(["owns_petsc", *options, "-no_signal_handler"])
         from petsc4py import PETSc
     except (ImportError, RuntimeError, ValueError) as error:
         raise InputError(f"PETSc or MPI cannot be imported ({error}); {remedy()}") from error
