@@ -4,6 +4,7 @@ Errors are the relative L2 norm of the pressure on the physical domain, unless a
 """
 
 from studies import (
+    bodies,
     common,
     errors,
     figures,
@@ -37,6 +38,10 @@ STUDIES = {
     "neutral": plates.neutral_points,
     "mach45": plates.second_mode,
     "modes-plate": plates.modes,
+    "cone": bodies.cone,
+    "vortices": bodies.vortices,
+    "streaks": bodies.streaks,
+    "spreading-grid": bodies.spreading_plate,
     "two-way-les": two_way.les_waves,
     "two-way-gains": two_way.les_gains,
     "two-way-forced": two_way.forced,

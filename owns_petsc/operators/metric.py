@@ -48,6 +48,7 @@ class LineMetric:
         self._outward = np.sign(self._path.real - self._level) * ~line.is_physical[index]
         self._level_slope = np.where(self._outward, line.level_slope(self._path.real), 1)
         self._lifted = (1 - fade) * line.matched[index]
+        self._latest: tuple[np.ndarray, Place] | None = None
 
     def heights(self, x: np.ndarray) -> np.ndarray:
         """The true y, `(stations, points)`; complex in a matched layer."""
@@ -57,18 +58,18 @@ class LineMetric:
         """The real `h` that divides the speeds along x."""
         if not self._geometry.bends:
             return np.ones((len(x), 1))
-        place = self._geometry.at(x[:, None])
+        place = self._place(x)
         return self._real_stretch(place) + np.zeros((len(x), 1))
 
     def volumes(self, x: np.ndarray) -> np.ndarray:
-        return self._geometry.volumes(x, self._level)
+        return self._geometry.volumes(self._place(x), self._level) + np.zeros((len(x), 1))
 
     def __call__(self, x: np.ndarray, parallel: bool, drifting: np.ndarray) -> Metric:
         """A `parallel` flow has the geometry of its own station for ever.
 
         At a station that is not `drifting`, the grid is taken not to spread any further.
         """
-        place = self._geometry.at(x[:, None])
+        place = self._place(x)
         if parallel:
             place = place._replace(curvature_slope=0, sine=0)
         if parallel or not callable(self._geometry.spread):
@@ -91,6 +92,12 @@ class LineMetric:
             lift = place.spread_slope * self._moving * self._lifted
             metric = metric._replace(lift=lift if metric.stretch is None else lift / metric.stretch)
         return metric
+
+    def _place(self, x: np.ndarray) -> Place:
+        """A station's metric, stretch and volumes are asked for in turn, so the latest is kept."""
+        if self._latest is None or not np.array_equal(self._latest[0], x):
+            self._latest = x.copy(), self._geometry.at(x[:, None])
+        return self._latest[1]
 
     def _heights(self, spread: Any) -> Any:
         if not self._geometry.spreads:

@@ -137,7 +137,8 @@ class Section:
     def quadrature(self, x: np.ndarray) -> np.ndarray:
         """The same for all the user's points, as `(stations, *shape)`, up to the domain's edge."""
         weights = reduce(np.multiply.outer, [line.physical_weights() for line in self.lines])
-        volumes = self.case.domain.geometry.volumes(x, self.lines[0].points)
+        geometry, points = self.case.domain.geometry, self.lines[0].points
+        volumes = geometry.volumes(geometry.at(x[:, None]), np.tile(points, (len(x), 1)))
         return weights * volumes.reshape(*volumes.shape, *[1] * (weights.ndim - 1))
 
     def sample(

@@ -36,7 +36,8 @@ class Station:
     shear: float  # the largest gradient of the mean velocity
     streamwise: np.ndarray | None  # the entries of the viscous C and D, if they are kept
     stretch: np.ndarray  # the true length of a unit of x
-    without_drift: Callable[[], "Station"] | None = None
+    # On a spreading grid: what builds the stations of its batch without the drift, and its number.
+    undrifted: tuple[Callable[[], list["Station"]], int] | None = None
 
     @cached_property
     def characteristics(self) -> Characteristics:
@@ -50,12 +51,7 @@ class Station:
         A spreading grid adds its slope times their transverse wavenumber to `alpha`, which would
         scatter the waves that the stream carries among those that run upstream.
         """
-        return self if self.without_drift is None else self._undrifted
-
-    @cached_property
-    def _undrifted(self) -> "Station":
-        assert self.without_drift is not None
-        return self.without_drift()
+        return self if self.undrifted is None else self.undrifted[0]()[self.undrifted[1]]
 
     @property
     def sound_speed(self) -> np.ndarray:
@@ -115,9 +111,14 @@ class Operator:
 
         Where they are not `drifting`, as beyond the domain's ends, the grid spreads no further.
         """
-        section, mean = self.section, self._sampler(x)
-        spreading = callable(section.case.domain.geometry.spread) and not parallel
-        drifting = np.broadcast_to(drifting, x.shape) & spreading
+        spreading = callable(self.section.case.domain.geometry.spread) and not parallel
+        return self._built(x, self._sampler(x), parallel, np.full(x.shape, spreading) & drifting)
+
+    def _built(
+        self, x: np.ndarray, mean: MeanSample, parallel: bool, drifting: np.ndarray
+    ) -> list[Station]:
+        section = self.section
+        undrifted = cache(partial(self._built, x, mean, False, np.zeros(len(x), bool)))
         metric, stretch = section.metric(x, parallel, drifting), section.stretch(x)
         found = self._coefficients(mean.locally_parallel() if parallel else mean, metric)
         volume, pressure = mean.variables[VOLUME].value, mean.variables[P].value
@@ -153,7 +154,7 @@ class Operator:
         return [
             Station(
                 *(x[i], section, entries[i], a[i], state[i], shear[i], streamwise[i], stretch[i]),
-                partial(self.station, x[i], drifting=False) if drifting[i] else None,
+                (undrifted, i) if drifting[i] else None,
             )
             for i in range(len(x))
         ]

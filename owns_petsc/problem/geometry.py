@@ -83,10 +83,9 @@ class Geometry:
         slope = -third * secant - second**2 * sine * secant**3
         return Place(-second * secant, slope, radius, sine, cosine, *spread)
 
-    def volumes(self, x: np.ndarray, points: np.ndarray) -> np.ndarray:
-        """The true volume of a unit of the grid's coordinates, as `(stations, points)`."""
-        place = self.at(x[:, None])
-        y = place.spread * points + np.zeros((len(x), 1))
+    def volumes(self, place: Place, points: np.ndarray) -> np.ndarray:
+        """The true volume of a unit of the grid's coordinates, at its `points`."""
+        y = place.spread * points
         radius = place.radius + y * place.cosine if self.round else 1
         return place.spread * (1 + place.curvature * y) * radius
 

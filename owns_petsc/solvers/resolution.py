@@ -9,11 +9,11 @@ from ..operators.pace import MOST_SLANT, pace_of
 from ..problem.boundaries import FarField, Wall
 from ..problem.case import Case
 from ..problem.mean import diffusivity, mean_on_grid
-from ..problem.methods import Method
+from ..problem.methods import Method, OneWay
 
 CONVECTION = 0.7  # phase speed of an instability wave over the peak velocity
 WALL_CONVECTION = 0.35  # the same in a subsonic boundary layer
-ERROR = 0.005
+ERROR, NOTABLE, FAR_OFF = 0.005, 0.03, 0.1  # aimed at, warned of, and never left by default
 FASTEST_CORE = 0.92  # the Mach number beyond which upstream sound is not provided for beforehand
 
 
@@ -46,19 +46,34 @@ def scheme_of(method: Method) -> str:
     return getattr(method, "integrator", "global")
 
 
-def choose_refine(method: Method, x: np.ndarray, wavenumber: float) -> int:
-    """The steps between stations. Radau takes one, unless that is far too few for the waves."""
-    scheme = scheme_of(method)
-    if method.refine or (scheme == "radau" and ACCURACY[scheme].error(x, wavenumber, 1) <= 0.1):
-        return method.refine or 1
-    fewest = ceil(7 / (len(x) - 1)) if scheme == "global" else 1  # for its two closures
-    return max(ACCURACY[scheme].refine(x, wavenumber), fewest)
-
-
-def step_warnings(method: Method, x: np.ndarray, wavenumber: float, refine: int) -> list[str]:
+def accuracy_of(method: Method, case: Case) -> Accuracy:
+    """A jet's waves die within some wavelengths. Those along a wall may last for hundreds."""
     accuracy = ACCURACY[scheme_of(method)]
+    lasting = isinstance(method, OneWay) and case.domain.edges(Wall)
+    return accuracy._replace(most_phase=np.inf) if lasting else accuracy
+
+
+def choose_refine(method: Method, case: Case, wavenumber: float) -> int:
+    """The steps between stations. Radau takes one, unless that is far too few for the waves.
+
+    On a plain domain, the steps are sized for waves that last only if those would be far off.
+    """
+    if method.refine:
+        return method.refine
+    scheme, x, plain = scheme_of(method), case.domain.x, case.domain.geometry.plain
+    fewest = ceil(7 / (len(x) - 1)) if scheme == "global" else 1  # for its two closures
+    brief, lasting = ACCURACY[scheme], accuracy_of(method, case)
+    enough = scheme == "radau" and brief.error(x, wavenumber, 1) <= FAR_OFF
+    refine = 1 if enough else max(brief.refine(x, wavenumber), fewest)
+    if lasting.error(x, wavenumber, refine) > (FAR_OFF if plain else NOTABLE):
+        return max(lasting.refine(x, wavenumber), refine)
+    return refine
+
+
+def step_warnings(method: Method, case: Case, wavenumber: float, refine: int) -> list[str]:
+    accuracy, x = accuracy_of(method, case), case.domain.x
     error, enough = accuracy.error(x, wavenumber, refine), accuracy.refine(x, wavenumber)
-    if error <= 0.03 or enough <= refine:
+    if error <= NOTABLE or enough <= refine:
         return []
     return [
         f"the steps in x are long for these waves, and may cost about {min(error, 1):.0%}; "

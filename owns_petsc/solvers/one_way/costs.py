@@ -65,7 +65,7 @@ def work(section: Section, pace: Pace, wavenumber: float) -> float:
 
 
 def _steps(case: Case, wavenumber: float) -> int:
-    return (len(case.domain.x) - 1) * choose_refine(case.method, case.domain.x, wavenumber)
+    return (len(case.domain.x) - 1) * choose_refine(case.method, case, wavenumber)
 
 
 def plan(section: Section, resources: Resources) -> Plan:

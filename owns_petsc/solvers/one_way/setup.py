@@ -28,10 +28,8 @@ class Setup:
         method = task.case.method
         assert isinstance(method, OneWay)
         self._task, self._method, self.solution = task, method, solution
-        self._refine = choose_refine(method, task.case.domain.x, wavenumber)
-        self.solution.warnings += step_warnings(
-            method, task.case.domain.x, wavenumber, self._refine
-        )
+        self._refine = choose_refine(method, task.case, wavenumber)
+        self.solution.warnings += step_warnings(method, task.case, wavenumber, self._refine)
         self._nodes = subdivide(task.case.domain.x, self._refine)
         self.reach = 1 / wavenumber
         with task.timer("assembly"), together(task.group.comm):

@@ -1,0 +1,114 @@
+"""Curved walls, cones, steady disturbances and spreading grids, at full size."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+import owns_petsc as owns
+
+from .common import Figure, example, solved
+from .plates import against
+
+MARCHES = {"OWNS-R": owns.OWNSR(solver="banded"), "OWNS-P": owns.OWNSP(solver="banded")}
+
+
+def local_n_factor(case: owns.Case, x: np.ndarray, alpha: complex) -> float:
+    """The integral of the local growth rate over `x`, from a guess at the first."""
+    found = [alpha, alpha]
+    for at in x:
+        analysis = owns.Spectrum(at, 2 * found[-1] - found[-2] if len(found) > 3 else found[-1], 1)
+        found.append(owns.run(replace(case, analysis=analysis))[0].alpha[0])
+    return -CubicSpline(x, np.imag(found[2:])).integrate(x[0], x[-1])
+
+
+def cone() -> Iterator[Figure]:
+    """the second mode of 210 kHz on the Mach 6 cone, from x = 300 to 590 mm"""
+    case, x = example("cone", {"kilohertz": 210}), np.linspace(300, 590, 30)
+    case = replace(case, domain=replace(case.domain, x=np.linspace(300, 590, 146)))
+    (first,) = owns.run(replace(case, domain=replace(case.domain, x=x[:2])))
+    alpha, domain = first.diagnostics["inlet_alpha"], case.domain
+    yield against("N from local eigenvalues", local_n_factor(case, x, alpha), 8.05, 0.1)
+    flat = owns.Planar(domain.x, domain.y, domain.lower, domain.upper, spread=domain.spread)
+    fine = example("cone", {"kilohertz": 210, "points": 160})
+    for name, other in {
+        "on twice the points": fine,
+        "with no transverse curvature": replace(case, domain=flat),
+        "the same, with a bulk viscosity of 0.8": replace(
+            case, domain=flat, gas=replace(case.gas, bulk_viscosity=0.8)
+        ),
+    }.items():
+        yield Figure(name, local_n_factor(other, x, alpha), ".3f")
+    levels = {}
+    for name, method in ({"TwoWay": owns.TwoWay(), "PSE": case.method} | MARCHES).items():
+        wall = np.log(owns.amplitude(*solved(case, method), "p", "wall")[0])
+        levels[name] = wall - wall[0]
+        yield Figure(f"{name}: N of the wall pressure", levels[name][-1], ".3f")
+    gap = np.ptp([levels[name] for name in ("TwoWay", *MARCHES)], axis=0).max()
+    yield Figure("largest gap of OWNS-P, OWNS-R and TwoWay along x", gap, ".3f", most=0.15)
+
+
+def vortices() -> Iterator[Figure]:
+    """the amplitudes of crossflow and Goertler vortices along x, against TwoWay"""
+    for name, parameters in ("goertler", {}), ("crossflow", {"wavenumber": 0.3}):
+        case = example(name, parameters)
+        (exact,) = owns.amplitude(*solved(case, owns.TwoWay(tolerance=0.002)))
+        yield Figure(f"{name}: ln of the growth by TwoWay", np.log(exact[-1] / exact[0]), ".3f")
+        for label, method in (MARCHES | {"PSE": owns.PSE(solver="banded")}).items():
+            (found,) = owns.amplitude(*solved(case, method))
+            most = None if label == "PSE" else 0.03
+            yield Figure(f"{name}: {label}", np.abs(found / exact - 1).max(), ".2%", most=most)
+
+
+def streaks() -> Iterator[Figure]:
+    """the gain of steady streaks on a flat plate"""
+    case = example("streaks")
+    curve = CubicSpline(case.wavenumber, [result.gains[0] for result in owns.run(case)])
+    peak = max(curve.derivative().roots(extrapolate=False), key=curve)
+    yield Figure("wavenumber of the peak", peak, ".3f", 0.4, 0.7)
+    case = replace(case, wavenumber=0.6, omega=[0, 1e-9, 1e-6])
+    gains = {}
+    for name, method in (MARCHES | {"TwoWay": owns.TwoWay(), "Global": owns.Global()}).items():
+        gains[name], *slow = (result.gains[0] for result in solved(case, method))
+        yield Figure(f"{name}: gain at wavenumber 0.6", gains[name], ".0f")
+        change = np.abs(np.divide(slow, gains[name]) - 1).max()
+        yield Figure(f"{name}: its change up to omega = 1e-6", change, ".4%", most=0.01)
+
+
+def spreading_plate() -> Iterator[Figure]:
+    """the points that a Blasius wave of F = 30e-6 needs from R = 400 to 2000, on each kind of grid
+
+    Each kind gets the best of several clusterings, and the two have the same height at the outlet.
+    """
+    case = example(
+        "blasius_envelope",
+        {"F": 30e-6},
+        analysis=owns.Response(inlet=owns.Eigenmode(0.0442 + 0.0109j)),
+    )
+    x = np.geomspace(400, 10000, 81)
+
+    def levels(points: int, spreads: bool, width: float, ratio: float) -> np.ndarray:
+        y = owns.clustered(0, 30 if spreads else 150, points, around=0, width=width, ratio=ratio)
+        spread = (lambda x: np.sqrt(x / 400)) if spreads else 1
+        domain = owns.Planar(x, y, owns.Wall(), owns.FarField(points=24), spread=spread)
+        sizes = owns.amplitude(*owns.run(replace(case, domain=domain)))[0]
+        return np.log(sizes / sizes[0])
+
+    counts, needed = np.array([24, 32, 44, 60, 84]), []
+    for spreads, widths in (True, (1.5, 3)), (False, (2, 4, 8)):
+        exact = levels(240, spreads, widths[1], 40)
+        errors = [
+            min(
+                np.abs(levels(points, spreads, width, ratio) - exact).max()
+                for width in widths
+                for ratio in (20, 60)
+            )
+            for points in counts
+        ]
+        kind = "spreading" if spreads else "fixed"
+        for points, error in zip(counts, errors, strict=True):
+            yield Figure(f"{kind} grid of {points} points: largest error of ln(amplitude)", error)
+        needed.append(np.exp(np.interp(-np.log([0.03, 0.01]), -np.log(errors), np.log(counts))))
+    for error, share in zip((0.03, 0.01), np.divide(*needed), strict=True):
+        yield Figure(f"share of the points, for an error of {error}", share, ".2f", most=2 / 3)
