@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.errors import InputError, check_above
-from ..problem.domains import Domain
+from ..problem.analyses import Spectrum
+from ..problem.case import Case
 from ..problem.flow import MeanFlow
 from .conical import ConeEdge, edge_of, shock_of
 from .plate import FlatPlate
@@ -76,10 +77,12 @@ class Cone(SimilarLayer):
     def _plate(self) -> FlatPlate:
         return FlatPlate(self.mach, self.gas, self.wall_temperature)
 
-    def _doubts(self, domain: Domain) -> list[str]:
-        x, angle, found = domain.x, np.radians(self.half_angle), []
-        geometry = domain.geometry
-        if not geometry.round or not np.allclose(geometry.at(x).radius, self.radius(x), 0.01, 0):
+    def _doubts(self, case: Case) -> list[str]:
+        domain, angle, found = case.domain, np.radians(self.half_angle), []
+        x, geometry = domain.x, domain.geometry
+        # Local waves are often found as if on a plane, to leave the transverse curvature out.
+        flat = not geometry.round and isinstance(case.analysis, Spectrum)
+        if not (flat or np.allclose(geometry.at(x).radius, self.radius(x), 0.01, 0)):
             found.append(
                 "the mean is a Cone's, and the domain is not; use Revolved(radius=cone.radius)"
             )

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..core.errors import InputError, check_above, check_type
 from ..core.scales import Scales
-from ..problem.domains import Domain
+from ..problem.case import Case
 from ..problem.flow import Gas
 
 EDGE = 16.0  # of a solution, in the similarity variable weighted by the density
@@ -29,8 +29,8 @@ class SimilarLayer:
         if wall_temperature is not None:
             check_above(f"{kind}: wall_temperature", wall_temperature)
 
-    def _doubts(self, domain: Domain) -> list[str]:
-        """Why the solution may not hold on this domain."""
+    def _doubts(self, case: Case) -> list[str]:
+        """Why the solution may not hold in this case."""
         return []
 
     @property
@@ -74,10 +74,10 @@ class SimilarLayer:
         return self.mach * self.gas.reynolds
 
 
-def layer_warnings(field: object, domain: Domain) -> list[str]:
-    """Those of the similarity solution that a mean `field` belongs to, if any."""
-    layer = getattr(field, "__self__", None)
-    return layer._doubts(domain) if isinstance(layer, SimilarLayer) else []
+def layer_warnings(case: Case) -> list[str]:
+    """Those of the similarity solution that is the case's mean, if any."""
+    layer = getattr(case.mean.u, "__self__", None)
+    return layer._doubts(case) if isinstance(layer, SimilarLayer) else []
 
 
 def refuse_outside(what: str, x: ArrayLike, y: ArrayLike) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.errors import InputError, check_finite
-from ..problem.domains import Domain
+from ..problem.case import Case
 from ..problem.flow import MeanFlow
 from ..problem.viscosity import PowerLaw
 from .similar import EDGE, SimilarLayer, refuse_outside
@@ -123,11 +123,12 @@ class SweptWedge(SimilarLayer):
         edge, splines = self._profiles
         return splines[name](np.minimum(y / self.length(x), edge))
 
-    def _doubts(self, domain: Domain) -> list[str]:
-        change = np.abs(self._edge_temperature(domain.x) - 1)
+    def _doubts(self, case: Case) -> list[str]:
+        x = case.domain.x
+        change = np.abs(self._edge_temperature(x) - 1)
         return [
             f"the wedge's profiles are those of x = {self.reference:.4g}, but by x = "
-            f"{domain.x[change.argmax()]:.4g} the edge's temperature has changed by "
+            f"{x[change.argmax()]:.4g} the edge's temperature has changed by "
             f"{change.max():.0%}, so they are only roughly similar; use a computed mean flow"
         ] * bool(change.max() > MOST_COOLING)
 

@@ -123,7 +123,7 @@ def mean_warnings(case: Case) -> list[str]:
             f"the mean varies fast in x: at x = {steepest[1]:.4g}, du/dx is {steepest[0]:.2f} "
             "times the shear; a march drops the reflections from that, so use TwoWay or Global"
         )
-    found += layer_warnings(case.mean.u, case.domain) + shock_warnings(case)
+    found += layer_warnings(case) + shock_warnings(case)
     return list(dict.fromkeys(found + _edge_warnings(case) + _sonic_warnings(case)))
 
 

@@ -52,10 +52,9 @@ def _residuals(
         friction = [Linearised(0, force.terms) for force in friction]
 
     k, s, b = metric.hoop, metric.flare, metric.bend
-    rise = v.value + u.value * metric.lift
 
     def convect(f: Variable) -> Linearised:
-        return u.value * f.dx + rise * f.dy + w.value * f.dz
+        return u.value * f.dx + v.value * f.dy + w.value * f.dz
 
     # The rates at which a particle's own directions turn: about z, about x and about y.
     pitch, roll, yaw = u.value * b, w.value * k, w.value * s

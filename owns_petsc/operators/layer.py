@@ -24,7 +24,6 @@ class Layer(NamedTuple):
     distance: np.ndarray  # of each point from the edge, along the path (complex)
     damping: np.ndarray  # added to -i omega in every equation
     plain: np.ndarray | None = None  # the distance that the grid's own spacing would give
-    matched: bool = False
 
 
 def absorbing_layer(
@@ -40,7 +39,7 @@ def absorbing_layer(
     if matched:
         far = np.clip(2 * np.cumsum(extra) / extra.sum() - 1, 0, 1)
         path = np.cumsum(base + pace.turn(ANGLE) * extra)
-        return Layer(path, steady * far**3, np.cumsum(base), True)
+        return Layer(path, steady * far**3, np.cumsum(base))
     damping = max(DAMPING * abs(pace.omega), steady) * depth**3
     return Layer(np.cumsum(base + extra).astype(complex), damping, np.cumsum(base))
 

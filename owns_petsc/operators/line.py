@@ -33,7 +33,6 @@ class Line:
         self.size, counts = len(self.path), (len(below.distance), len(y), len(above.distance))
         self.physical = slice(counts[0], counts[0] + len(y))
         self.is_physical = np.repeat([False, True, False], counts)
-        self.matched = np.repeat([below.matched, False, above.matched], counts)
         self.pinned = np.zeros((self.size, len(VARIABLES)), bool)
         self.pinned[0, list(lower.pinned)] = self.pinned[-1, list(upper.pinned)] = True
 

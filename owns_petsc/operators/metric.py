@@ -28,7 +28,6 @@ class Metric(NamedTuple):
     stretch: Any = None  # h, unless it is 1
     stretch_slope: Any = 0  # dh/dx
     chain: Chain = MappingProxyType({})
-    lift: Any = 0  # the slope that is added to the stream's
     rows: Any = None  # the factor on each point's equations that makes `A` real
 
 
@@ -44,10 +43,9 @@ class LineMetric:
         self.typical_spread = typical_spread(geometry)
         self._path, self._moving = line.path[index], line.plain_path[index]
         self._rigid_slopes = [part[index] for part in line.added_slopes]
-        self._level, fade = line.mean_coordinate(self._path.real)
+        self._level = line.mean_coordinate(self._path.real)[0]
         self._outward = np.sign(self._path.real - self._level) * ~line.is_physical[index]
         self._level_slope = np.where(self._outward, line.level_slope(self._path.real), 1)
-        self._lifted = (1 - fade) * line.matched[index]
         self._latest: tuple[np.ndarray, Place] | None = None
 
     def heights(self, x: np.ndarray) -> np.ndarray:
@@ -87,10 +85,6 @@ class LineMetric:
             metric = metric._replace(**self._bending(place, y))
         if self._geometry.spreads:
             metric = metric._replace(chain=self._chain(place))
-        if not is_zero(place.spread_slope):
-            # A matched layer amplifies whatever the stream carries across its grid lines.
-            lift = place.spread_slope * self._moving * self._lifted
-            metric = metric._replace(lift=lift if metric.stretch is None else lift / metric.stretch)
         return metric
 
     def _place(self, x: np.ndarray) -> Place:

@@ -58,6 +58,7 @@ def coordinate(result: Result, axis: str) -> Quantity:
 def true_shape(result: Result, unrolled: bool) -> tuple[Quantity, Quantity]:
     """Both coordinates of each point, over the flow's length: Cartesian, unless `unrolled`."""
     x, y = coordinate(result, "x"), coordinate(result, "y")
+    values: Any
     if unrolled or not result.outline.bends:
         names, values = (x.name, y.name), np.broadcast_arrays(result.x[:, None], result.heights)
     else:

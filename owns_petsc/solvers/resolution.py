@@ -14,6 +14,7 @@ from ..problem.methods import Method, OneWay
 CONVECTION = 0.7  # phase speed of an instability wave over the peak velocity
 WALL_CONVECTION = 0.35  # the same in a subsonic boundary layer
 ERROR, NOTABLE, FAR_OFF = 0.005, 0.03, 0.1  # aimed at, warned of, and never left by default
+MOST_DRIFT = 5  # spacings by which a spreading grid may move in a one-way step
 FASTEST_CORE = 0.92  # the Mach number beyond which upstream sound is not provided for beforehand
 
 
@@ -46,32 +47,42 @@ def scheme_of(method: Method) -> str:
     return getattr(method, "integrator", "global")
 
 
-def accuracy_of(method: Method, case: Case) -> Accuracy:
-    """A jet's waves die within some wavelengths. Those along a wall may last for hundreds."""
-    accuracy = ACCURACY[scheme_of(method)]
-    lasting = isinstance(method, OneWay) and case.domain.edges(Wall)
-    return accuracy._replace(most_phase=np.inf) if lasting else accuracy
+def accuracy_of(method: Method, case: Case, wavenumber: float, refine: int) -> Accuracy:
+    """A jet's waves die within some wavelengths, but those along a wall may last for hundreds.
+
+    Their whole phase counts where that makes these steps too long. That model overstates the error
+    of a flat plate's wave several times, so a plain domain is allowed more.
+    """
+    brief = ACCURACY[scheme_of(method)]
+    if not (isinstance(method, OneWay) and case.domain.edges(Wall)):
+        return brief
+    lasting, most = (
+        brief._replace(most_phase=np.inf),
+        FAR_OFF if case.domain.geometry.plain else NOTABLE,
+    )
+    return lasting if lasting.error(case.domain.x, wavenumber, refine) > most else brief
 
 
 def choose_refine(method: Method, case: Case, wavenumber: float) -> int:
-    """The steps between stations. Radau takes one, unless that is far too few for the waves.
-
-    On a plain domain, the steps are sized for waves that last only if those would be far off.
-    """
+    """The steps between stations. Radau takes one, unless that is far too few for the waves."""
     if method.refine:
         return method.refine
-    scheme, x, plain = scheme_of(method), case.domain.x, case.domain.geometry.plain
+    scheme, x = scheme_of(method), case.domain.x
     fewest = ceil(7 / (len(x) - 1)) if scheme == "global" else 1  # for its two closures
-    brief, lasting = ACCURACY[scheme], accuracy_of(method, case)
-    enough = scheme == "radau" and brief.error(x, wavenumber, 1) <= FAR_OFF
-    refine = 1 if enough else max(brief.refine(x, wavenumber), fewest)
-    if lasting.error(x, wavenumber, refine) > (FAR_OFF if plain else NOTABLE):
-        return max(lasting.refine(x, wavenumber), refine)
-    return refine
+    enough = scheme == "radau" and ACCURACY[scheme].error(x, wavenumber, 1) <= FAR_OFF
+    refine = 1 if enough else max(ACCURACY[scheme].refine(x, wavenumber), fewest)
+    refine = max(refine, ceil(_drift(method, case) / MOST_DRIFT))
+    accuracy = accuracy_of(method, case, wavenumber, refine)
+    return refine if accuracy is ACCURACY[scheme] else max(accuracy.refine(x, wavenumber), refine)
 
 
 def step_warnings(method: Method, case: Case, wavenumber: float, refine: int) -> list[str]:
-    accuracy, x = accuracy_of(method, case), case.domain.x
+    if (drift := _drift(method, case)) > 2 * MOST_DRIFT * refine:
+        return [
+            f"the grid spreads by {drift / refine:.0f} of its spacings in a step, which can make a "
+            f"one-way march diverge; refine={ceil(drift / MOST_DRIFT)} would mend that"
+        ]
+    accuracy, x = accuracy_of(method, case, wavenumber, refine), case.domain.x
     error, enough = accuracy.error(x, wavenumber, refine), accuracy.refine(x, wavenumber)
     if error <= NOTABLE or enough <= refine:
         return []
@@ -79,6 +90,18 @@ def step_warnings(method: Method, case: Case, wavenumber: float, refine: int) ->
         f"the steps in x are long for these waves, and may cost about {min(error, 1):.0%}; "
         f"refine={enough} would mend that"
     ]
+
+
+def _drift(method: Method, case: Case) -> float:
+    """The most spacings by which a point of a spreading grid moves between two stations.
+
+    A one-way step is projected only at its end, and amplifies the waves that such a move scatters.
+    """
+    geometry, y = case.domain.geometry, case.domain.directions[0].points
+    if not (isinstance(method, OneWay) and geometry.spreads):
+        return 0
+    growth = np.abs(np.diff(np.log(geometry.values("spread", case.domain.x)))).max(initial=0)
+    return float(growth * np.abs(y / np.gradient(y)).max())
 
 
 def dominant_wavenumber(case: Case, omega: float, wavenumber: float = 0) -> float:
@@ -107,7 +130,7 @@ def vortex_wavenumber(case: Case, omega: float, wavenumber: float) -> float:
 
     A swept stream slants them, a curved one makes them grow, and viscosity damps them.
     """
-    pace, x = pace_of(case, omega, wavenumber), np.linspace(*case.domain.x[[0, -1]], 3)
+    pace, x = pace_of(case, omega, wavenumber), np.linspace(case.domain.x[0], case.domain.x[-1], 3)
     if not (wavenumber or pace.steadiness):
         return 0
     u, w = (np.abs(v).reshape(3, -1).max(axis=1) for v in mean_on_grid(case, x, "u", "w"))

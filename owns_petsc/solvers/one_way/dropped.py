@@ -78,9 +78,13 @@ class DroppedWaves:
         self._shifted.close()
 
 
-def dropped_share(case: Case, sums: np.ndarray) -> float:
-    """The relative size of the dropped waves, from the sum of what was measured at each step."""
-    return relative_size(*(sums[:, :1] if isinstance(case.analysis, Resolvent) else sums))
+def dropped_share(task: Task, sums: np.ndarray) -> float:
+    """The relative size of the dropped waves, from the sum of what was measured at each step.
+
+    Gains depend on the energy alone, and a steady vortex has next to no pressure to compare with.
+    """
+    energy = isinstance(task.case.analysis, Resolvent) or task.pace.steadiness
+    return relative_size(*(sums[:, :1] if energy else sums))
 
 
 def dropped_warnings(case: Case, share: float, varies: bool) -> list[str]:

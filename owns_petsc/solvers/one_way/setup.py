@@ -118,8 +118,6 @@ class Setup:
         """Warn of what all the marches that were recorded have dropped."""
         solution, share = self.solution, 0.0
         if np.ndim(solution.dropped):
-            share = solution.diagnostics["dropped"] = dropped_share(
-                self._task.case, solution.dropped
-            )
+            share = solution.diagnostics["dropped"] = dropped_share(self._task, solution.dropped)
         varies = len(self._schedule.positions) > 1
         solution.warnings += dropped_warnings(self._task.case, share, varies)
