@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -27,7 +28,7 @@ def cone() -> Iterator[Figure]:
     """the second mode of 210 kHz on the Mach 6 cone, from x = 300 to 590 mm"""
     case, x = example("cone", {"kilohertz": 210}), np.linspace(300, 590, 30)
     case = replace(case, domain=replace(case.domain, x=np.linspace(300, 590, 146)))
-    (first,) = owns.run(replace(case, domain=replace(case.domain, x=x[:2])))
+    (first,) = owns.run(replace(case, domain=replace(case.domain, x=case.domain.x[:3])))
     alpha, domain = first.diagnostics["inlet_alpha"], case.domain
     yield against("N from local eigenvalues", local_n_factor(case, x, alpha), 8.05, 0.1)
     flat = owns.Planar(domain.x, domain.y, domain.lower, domain.upper, spread=domain.spread)
@@ -76,39 +77,51 @@ def streaks() -> Iterator[Figure]:
         yield Figure(f"{name}: its change up to omega = 1e-6", change, ".4%", most=0.01)
 
 
-def spreading_plate() -> Iterator[Figure]:
-    """the points that a Blasius wave of F = 30e-6 needs from R = 400 to 2000, on each kind of grid
+# F, the last R to which each wave is followed, and its alpha at R = 400.
+WAVES = (
+    (30e-6, 2000, 0.0442 + 0.0109j),
+    (15e-6, 2000, 0.0225 + 0.0125j),
+    (86e-6, 1000, 0.1016 + 0.0029j),
+    (150e-6, 700, 0.1599 - 0.0021j),
+)
 
-    Each kind gets the best of several clusterings, and the two have the same height at the outlet.
-    """
-    case = example(
-        "blasius_envelope",
-        {"F": 30e-6},
-        analysis=owns.Response(inlet=owns.Eigenmode(0.0442 + 0.0109j)),
-    )
-    x = np.geomspace(400, 10000, 81)
 
-    def levels(points: int, spreads: bool, width: float, ratio: float) -> np.ndarray:
-        y = owns.clustered(0, 30 if spreads else 150, points, around=0, width=width, ratio=ratio)
-        spread = (lambda x: np.sqrt(x / 400)) if spreads else 1
+def plate_levels(power: float, points: int, top: float, width: float, ratio: float) -> list:
+    """ln(amplitude) of each of the `WAVES`, on a grid that is `top` high at R = 2000."""
+    y, found = owns.clustered(0, top, points, around=0, width=width, ratio=ratio), []
+    for F, last, alpha in WAVES:
+        x = np.geomspace(400, last**2 / 400, int(24 * np.log(last / 400)) + 8)
+        spread = (lambda x: (x / 10000) ** power) if power else 1
         domain = owns.Planar(x, y, owns.Wall(), owns.FarField(points=24), spread=spread)
-        sizes = owns.amplitude(*owns.run(replace(case, domain=domain)))[0]
-        return np.log(sizes / sizes[0])
+        inlet = owns.Response(inlet=owns.Eigenmode(alpha))
+        case = example("blasius_envelope", {"F": F}, domain=domain, analysis=inlet)
+        (sizes,) = owns.amplitude(*owns.run(case))
+        found.append(np.log(sizes / sizes[0]))
+    return found
 
-    counts, needed = np.array([24, 32, 44, 60, 84]), []
-    for spreads, widths in (True, (1.5, 3)), (False, (2, 4, 8)):
-        exact = levels(240, spreads, widths[1], 40)
-        errors = [
-            min(
-                np.abs(levels(points, spreads, width, ratio) - exact).max()
-                for width in widths
-                for ratio in (20, 60)
+
+def spreading_plate() -> Iterator[Figure]:
+    """the points that Blasius waves need from R = 400 to 2000, on a fixed and a spreading grid"""
+    counts, targets, needed = np.array([24, 32, 44, 60]), np.array([0.05, 0.02]), {}
+    grids = list(product([30, 45], [2, 3, 4.5], [60, 400]))  # each kind gets the best of them
+    for kind, power in ("fixed", 0), ("spreading", 0.25):
+        exact = plate_levels(power, 200, 80, 4, 100)
+        errors = np.array(
+            [
+                [
+                    np.abs(a - b).max()
+                    for a, b in zip(plate_levels(power, n, *grid), exact, strict=True)
+                ]
+                for n, grid in product(counts, grids)
+            ]
+        ).reshape(len(counts), len(grids), -1)
+        for waves, chosen in ("four waves", errors.max(axis=2)), ("F = 30e-6", errors[..., 0]):
+            for points, error in zip(counts, best := chosen.min(axis=1), strict=True):
+                yield Figure(f"{kind}, {waves}, {points} points: error of ln(amplitude)", error)
+            needed[kind, waves] = np.exp(np.interp(-np.log(targets), -np.log(best), np.log(counts)))
+    for waves in "four waves", "F = 30e-6":
+        shares = needed["spreading", waves] / needed["fixed", waves]
+        for error, share in zip(targets, shares, strict=True):
+            yield Figure(
+                f"{waves}: share of the points for an error of {error}", share, ".2f", most=2 / 3
             )
-            for points in counts
-        ]
-        kind = "spreading" if spreads else "fixed"
-        for points, error in zip(counts, errors, strict=True):
-            yield Figure(f"{kind} grid of {points} points: largest error of ln(amplitude)", error)
-        needed.append(np.exp(np.interp(-np.log([0.03, 0.01]), -np.log(errors), np.log(counts))))
-    for error, share in zip((0.03, 0.01), np.divide(*needed), strict=True):
-        yield Figure(f"share of the points, for an error of {error}", share, ".2f", most=2 / 3)
