@@ -7,7 +7,7 @@ Flows and waves are functions of Cartesian coordinates, with Cartesian component
 from typing import NamedTuple
 
 import numpy as np
-from manufactured import NAMES, hot_jet, hot_shear_layer, planar_wave, round_wave
+from manufactured import NAMES, hot_jet, hot_shear_layer, planar_wave
 from navier_stokes import linear_residual, sutherland
 
 import owns_petsc as owns
@@ -78,18 +78,33 @@ def revolved(line, **more):
     return Body(line, {"radius": lambda x: line(x)[1]} | more)
 
 
-def shifted(function, height):
-    return lambda x, y, z: function(x, y - height, z)
+def along_a_wall(wall, slope, wavenumber, turns):
+    """A hot layer on the wall `Y = wall(X)`, and a wave that meets its conditions.
 
+    If it `turns`, the wall is revolved about the X axis, and the wave goes as `exp(i m theta)`.
+    """
 
-def ring_wave(m, radius):
-    """`round_wave`, moved out to a ring."""
+    def cartesian(parts, y, z):
+        volume, u, v, w, p = parts
+        cos, sin = (y / np.hypot(y, z), z / np.hypot(y, z)) if turns else (1, 0)
+        return np.array([volume, u, cos * v - sin * w, sin * v + cos * w, p])
+
+    def gap(x, y, z):
+        return (np.hypot(y, z) if turns else y) - wall(x)
+
+    def flow(x, y, z):
+        rise = np.tanh(gap(x, y, z) / (0.8 + 0.05 * x))
+        u = 0.5 * rise / np.hypot(1, slope(x))
+        return cartesian([1.4 - 0.4 * rise, u, u * slope(x), 0.1 * rise, 1 / 1.4 + 0 * x], y, z)
 
     def wave(x, y, z):
-        squared = y**2 + z**2
-        return round_wave(m)(x, y, z) * np.exp(squared - 2.5 * (squared**0.5 - radius) ** 2)
+        d, (volume, *_, pressure) = gap(x, y, z), flow(x, y, z)
+        p = 1 + 0.3 * x * d
+        parts = [0.5 * d - p * volume / pressure, (1j + x) * d, (x - 0.4j) * d, 0.7 * d, p]
+        phase = 1.5 * x + wavenumber * (np.arctan2(z, y) if turns else z)
+        return cartesian(parts, y, z) * np.exp(-(x**2) - d**2 + 1j * phase)
 
-    return wave
+    return flow, wave
 
 
 def wide_jet(x, y, z):
@@ -97,3 +112,34 @@ def wide_jet(x, y, z):
 
 
 LAYER, WAVE = hot_shear_layer(0.05), planar_wave(0.8)
+
+GAS = owns.Gas(100, viscosity=owns.Sutherland(200), streamwise_diffusion=True)
+HILL = (lambda x: 5 - 5 * np.cosh(x / 5), lambda x: -np.sinh(x / 5))
+HOLLOW = (lambda x: 9 * np.cosh(x / 9) - 9, lambda x: np.sinh(x / 9))
+CONE = (lambda x: 2 + x * np.tan(0.3), lambda x: np.tan(0.3) + 0 * x)
+# Each with its wall in Cartesian coordinates, its wavenumber and its frequency.
+WALLS = {
+    "convex": (plane(5), HILL, 0.8, 2),
+    "concave": (plane(-9), HOLLOW, 0.8, 2),
+    "cone": (revolved(straight(0.3, 2)), CONE, 2, 2),
+    "spreading": (Body(straight(0), {"spread": widening}), (np.zeros_like,) * 2, 0.8, 2),
+    "steady on a spreading cone": (revolved(straight(0.3, 2), spread=widening), CONE, 2, 0),
+}
+
+
+def walled_case(name, stations=21, points=44, **parts):
+    """The case whose forcing has a known response, and that as a function of x and the true y."""
+    body, wall, wavenumber, omega = WALLS[name]
+    turns = "radius" in body.keywords
+    flow, wave = along_a_wall(*wall, wavenumber, turns)
+    x, y = np.linspace(-3.5, 3.5, stations), owns.clustered(0, 4, points, 0, width=1, ratio=3)
+    ends = {"lower": owns.Wall(), "upper": owns.FarField(points=8)}
+    known = {
+        "domain": (owns.Revolved if turns else owns.Planar)(x, y, **ends, **body.keywords),
+        "gas": GAS,
+        "mean": body.mean(flow),
+        "omega": omega,
+        "wavenumber": wavenumber,
+        "analysis": owns.Response(body.forcing(wave, flow, GAS, omega)),
+    }
+    return owns.Case(**known | parts), body.seen(wave)

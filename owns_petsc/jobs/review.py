@@ -91,6 +91,11 @@ def mean_warnings(case: Case) -> list[str]:
     for item in fields(case.mean):
         if isinstance(field := getattr(case.mean, item.name), DataField):
             found += field.warnings_for(case.gas.gamma, x)
+    if case.mean.surface is not None and not case.domain.geometry.bends:
+        found.append(
+            "the mean follows a curved wall, and the domain is straight; give Planar(curvature="
+            "mean.surface.curvature), or Revolved(radius=mean.surface.radius)"
+        )
     marching = not case.method.both_ways and len(x) > 1
     reverse, steepest, mach, extremes = (0.0, 0.0), (0.0, 0.0), 0.0, []
     for i in np.unique(np.linspace(0, max(len(x) - 2, 0), 17).astype(int)):

@@ -43,4 +43,7 @@ def _steps(levels: np.ndarray, supersonic: np.ndarray, axis: int) -> np.ndarray:
     offsets = POINTS * np.arange(4) - POINTS - POINTS // 2
     before, jump, after = np.abs(np.diff([moved(levels, n) for n in offsets], axis=0))
     sharp = (jump > LEAST_JUMP) & (jump > SHARPNESS * np.maximum(before, after))
+    # Near an end, what lies before or after is not known.
+    ends = np.moveaxis(sharp, axis, 0)
+    ends[: -offsets[0]] = ends[-offsets[-1] :] = False
     return jump * (sharp & (moved(supersonic, offsets[1]) | moved(supersonic, offsets[2])))

@@ -66,6 +66,14 @@ class MeanFlow:
             if not callable(value) and breaks_sign_rule(name, value):
                 raise InputError(f"mean flow: {name} is {value:g}; it must be {SIGN_RULES[name]}")
 
+    @property
+    def surface(self) -> Any:
+        """The curved wall of a mean that was read with `from_file(surface=...)`; or else None.
+
+        It has a `length`, and the functions of x `curvature`, `radius` and `position`.
+        """
+        return getattr(self.u, "surface", None)
+
     @classmethod
     def from_file(cls, path: Any, **mapping: Any) -> "MeanFlow":
         """From a data file, an OpenFOAM case, or a list, a glob or a folder of tables.
@@ -73,7 +81,7 @@ class MeanFlow:
         The manual's page on data files has the formats and the keywords.
 
         names   x, y or r, z; u, v, w, density or temperature, pressure, eddy_viscosity
-        meaning momentum, energy; gauge, kinematic; valid; wall
+        meaning momentum, energy; gauge, kinematic; valid; wall, surface
         scales  length; mach or sound_speed; ambient_density, _temperature and _pressure; gamma
         layout  order, zones, skip_missing; grid, time; average
         models  smooth, crocco, far_field

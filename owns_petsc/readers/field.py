@@ -8,6 +8,7 @@ import numpy as np
 
 from ..core.errors import InputError
 from .layout import Grid, Points, held
+from .surface import Surface
 
 
 @dataclass(eq=False)
@@ -18,6 +19,7 @@ class DataField:
     data: Grid | Points | None = None
     warnings: list[str] = field(default_factory=list)
     gamma: float | None = None
+    surface: Surface | None = None  # the curved wall whose coordinates it takes
 
     def __call__(self, *coordinates: Any) -> np.ndarray:
         return self.function(*coordinates)

@@ -18,6 +18,8 @@ from .meaning import mask_keyword, primitive, refuse_momentum
 from .options import Options, split_keywords
 from .profiles import end_slopes
 from .source import Source
+from .surface import Surface
+from .unrolling import unrolled
 
 ROLES = ("u", "v", "w", "density", "temperature", "pressure", "eddy_viscosity")
 AT_REST = ("u", "v", "w", "eddy_viscosity")  # on a wall
@@ -37,6 +39,7 @@ class MeanOptions(Options):
     gauge: bool = False
     kinematic: bool = False
     wall: float | Sequence[float] | None = None
+    surface: Any = None
     average: str | None = None
 
     def __post_init__(self) -> None:
@@ -53,6 +56,10 @@ class MeanOptions(Options):
             check_flag(name, getattr(self, name))
         for wall in self.walls:
             check_finite("wall", wall, real=True)
+        if self.surface is False:
+            object.__setattr__(self, "surface", None)
+        if self.surface is not None and self.walls:
+            raise InputError("give wall= for a flat wall or surface= for a curved one, not both")
         if self.average is not None:
             check_choice("average", self.average, AVERAGES)
         if self.energy is not None and self.momentum is None:
@@ -153,6 +160,7 @@ class _Reading:
                 f"a column marks some points as rejected, and they are read as data; "
                 f"give valid={mask}"
             )
+        self._surface: Surface | None = None
         self._data = self._read()
         self._values = {role: _some_values(data) for role, data in self._data.items()}
         for role, values in self._values.items():
@@ -174,6 +182,11 @@ class _Reading:
                 raise InputError("the radial velocity needs both v= and w=; give both or neither")
             data = averaged(data, options.average)
             source.plane, source.round = True, options.average == "azimuth"
+        if options.surface is not None:
+            if not source.plane or options.average == "azimuth":
+                raise InputError("surface= needs the data of one plane, with its two coordinates")
+            data, self._surface = unrolled(data, options.surface, options.length, AT_REST)
+            source.round = False  # the wall, and not an axis, is now at 0
         for wall in options.walls:
             at = wall / options.length
             data = {role: with_wall(d, at, role in AT_REST) for role, d in data.items()}
@@ -233,6 +246,7 @@ class _Reading:
             found["density"] = DataField(
                 density, gamma=gamma if pressure or self._options.crocco else None
             )
+        found["u"].surface = self._surface
         found["u"].warnings = list(dict.fromkeys(self._source.warnings))
         return found
 

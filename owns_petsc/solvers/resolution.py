@@ -122,7 +122,12 @@ def slowest_phase(case: Case) -> float:
         slowest = max(slowest, min(edges, default=speed.max()) - sound)  # slow sound in the stream
     if speed.max() > 0:
         slowest = min(slowest, low + share * (speed.max() - low))
-    return float(slowest)
+    # Away from a convex wall a unit of x is longer, and so holds more waves.
+    place, y = (
+        case.domain.geometry.at(case.domain.x),
+        case.domain.directions[0].points[[0, -1], None],
+    )
+    return float(slowest / max(np.max(1 + place.curvature * place.spread * y), 1))
 
 
 def vortex_wavenumber(case: Case, omega: float, wavenumber: float) -> float:

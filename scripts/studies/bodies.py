@@ -125,3 +125,10 @@ def spreading_plate() -> Iterator[Figure]:
             yield Figure(
                 f"{waves}: share of the points for an error of {error}", share, ".2f", most=2 / 3
             )
+    # What a user who had no spread would do: keep the outlet's grid all the way.
+    for name, power, points in (
+        ("spreading as the root of x", 0.5, 40),
+        ("held at the outlet's", 0, 60),
+    ):
+        exact, found = (plate_levels(power, n, 100, 8, 40)[0] for n in (240, points))
+        yield Figure(f"F = 30e-6, one grid of {points} points, {name}", np.abs(found - exact).max())

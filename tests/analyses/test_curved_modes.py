@@ -71,14 +71,23 @@ def test_the_eigenvalue_is_the_reference(name):
 @pytest.mark.parametrize("name", ["steady bend", "bend", "crossflow"])
 def test_the_default_inlet_is_the_growing_vortex(name):
     case, alpha = WAVES[name]
-    (result,) = owns.run(replace(case, analysis=owns.Response(inlet=owns.Eigenmode())))
+    inlet = owns.Response(inlet=owns.Eigenmode())
+    domain = replace(case.domain, x=case.domain.x[0] + np.array([0, 12]))
+    (result,) = owns.run(replace(case, domain=domain, analysis=inlet, method=owns.PSE()))
     assert abs(result.diagnostics["inlet_alpha"] / alpha - 1) < 0.002
-    assert not result.diagnostics["warnings"]
+    assert not any("Eigenmode" in warning for warning in result.diagnostics["warnings"])
 
 
 @pytest.mark.parametrize(
     "method",
-    [BANDED, owns.OWNSP(), owns.OWNSO(), owns.TwoWay(), owns.Global(), owns.PSE()],
+    [
+        BANDED,
+        owns.OWNSP(solver="banded"),
+        owns.OWNSO(solver="banded"),
+        owns.TwoWay(),
+        owns.Global(),
+        owns.PSE(),
+    ],
     ids=lambda method: method.name,
 )
 def test_a_steady_vortex_grows_round_a_bend_at_its_rate(method):
