@@ -23,18 +23,25 @@ class Linearised:
         self.terms = terms or {}
 
     def __add__(self, other: Operand) -> "Linearised":
+        if other is ABSENT:
+            return self
         if not isinstance(other, Linearised):
             return Linearised(_add(self.mean, other), self.terms)
+        if not other.terms:
+            return Linearised(_add(self.mean, other.mean), self.terms)
         terms = dict(self.terms)
         for term, coefficient in other.terms.items():
             terms[term] = terms[term] + coefficient if term in terms else coefficient
         return Linearised(_add(self.mean, other.mean), terms)
 
     def __mul__(self, other: Operand) -> "Linearised":
+        if self is ABSENT or other is ABSENT:
+            return ABSENT
         if isinstance(other, Linearised):
             return self * other.mean + Linearised(0, other._scaled(self.mean))
-        mean = 0 if is_zero(self.mean) or is_zero(other) else self.mean * other
-        return Linearised(mean, self._scaled(other))
+        if is_zero(other):
+            return ABSENT
+        return Linearised(0 if is_zero(self.mean) else self.mean * other, self._scaled(other))
 
     def __sub__(self, other: Operand) -> "Linearised":
         return self + other * -1
@@ -50,6 +57,9 @@ class Linearised:
         if is_zero(factor):
             return {}
         return {term: coefficient * factor for term, coefficient in self.terms.items()}
+
+
+ABSENT = Linearised(0)  # such as a term of the geometry in a plain domain
 
 
 def _add(a: Any, b: Any) -> Any:

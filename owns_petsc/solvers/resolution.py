@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..operators.pace import MOST_SLANT, pace_of
+from ..operators.pace import MOST_SLANT, Pace, pace_of
 from ..problem.boundaries import FarField, Wall
 from ..problem.case import Case
 from ..problem.mean import diffusivity, mean_on_grid
-from ..problem.methods import Method, OneWay
+from ..problem.methods import Method
 
 CONVECTION = 0.7  # phase speed of an instability wave over the peak velocity
 WALL_CONVECTION = 0.35  # the same in a subsonic boundary layer
-ERROR, NOTABLE, FAR_OFF = 0.005, 0.03, 0.1  # aimed at, warned of, and never left by default
-MOST_DRIFT = 5  # spacings by which a spreading grid may move in a one-way step
+ERROR, NOTABLE, FAR_OFF = 0.005, 0.03, 0.1  # aimed at, warned of, and refined by default
+MOST_DRIFT = 0.8  # spacings by which a spreading grid may move in a one-way step
 FASTEST_CORE = 0.92  # the Mach number beyond which upstream sound is not provided for beforehand
 
 
@@ -47,42 +47,34 @@ def scheme_of(method: Method) -> str:
     return getattr(method, "integrator", "global")
 
 
-def accuracy_of(method: Method, case: Case, wavenumber: float, refine: int) -> Accuracy:
-    """A jet's waves die within some wavelengths, but those along a wall may last for hundreds.
-
-    Their whole phase counts where that makes these steps too long. That model overstates the error
-    of a flat plate's wave several times, so a plain domain is allowed more.
-    """
-    brief = ACCURACY[scheme_of(method)]
-    if not (isinstance(method, OneWay) and case.domain.edges(Wall)):
-        return brief
-    lasting, most = (
-        brief._replace(most_phase=np.inf),
-        FAR_OFF if case.domain.geometry.plain else NOTABLE,
-    )
-    return lasting if lasting.error(case.domain.x, wavenumber, refine) > most else brief
-
-
-def choose_refine(method: Method, case: Case, wavenumber: float) -> int:
+def choose_refine(method: Method, case: Case, pace: Pace, wavenumber: float) -> int:
     """The steps between stations. Radau takes one, unless that is far too few for the waves."""
     if method.refine:
         return method.refine
     scheme, x = scheme_of(method), case.domain.x
-    fewest = ceil(7 / (len(x) - 1)) if scheme == "global" else 1  # for its two closures
+    if scheme == "global":  # it has two closures, and its ends reflect a vortex in long steps
+        fewest = max(ceil(7 / (len(x) - 1)), 3 if pace.steadiness else 1)
+        return max(ACCURACY[scheme].refine(x, wavenumber), fewest)
     enough = scheme == "radau" and ACCURACY[scheme].error(x, wavenumber, 1) <= FAR_OFF
-    refine = 1 if enough else max(ACCURACY[scheme].refine(x, wavenumber), fewest)
-    refine = max(refine, ceil(_drift(method, case) / MOST_DRIFT))
-    accuracy = accuracy_of(method, case, wavenumber, refine)
-    return refine if accuracy is ACCURACY[scheme] else max(accuracy.refine(x, wavenumber), refine)
+    refine = 1 if enough else ACCURACY[scheme].refine(x, wavenumber)
+    refine, lasting = max(refine, ceil(_drift(case) / MOST_DRIFT)), _lasting(method, case)
+    if _steps_are_fixed(case, pace) or lasting.error(x, wavenumber, refine) <= NOTABLE:
+        return refine
+    return max(lasting.refine(x, wavenumber), refine)
 
 
-def step_warnings(method: Method, case: Case, wavenumber: float, refine: int) -> list[str]:
-    if (drift := _drift(method, case)) > 2 * MOST_DRIFT * refine:
+def step_warnings(
+    method: Method, case: Case, pace: Pace, wavenumber: float, refine: int
+) -> list[str]:
+    """Of a one-way march."""
+    if (drift := _drift(case)) > 2 * MOST_DRIFT * refine:
         return [
-            f"the grid spreads by {drift / refine:.0f} of its spacings in a step, which can make a "
-            f"one-way march diverge; refine={ceil(drift / MOST_DRIFT)} would mend that"
+            f"the grid spreads by {drift / refine:.2g} of its spacings in a step, which can spoil a "
+            f"one-way march; refine={ceil(drift / MOST_DRIFT)} would mend that"
         ]
-    accuracy, x = accuracy_of(method, case, wavenumber, refine), case.domain.x
+    accuracy, x = _lasting(method, case), case.domain.x
+    if _steps_are_fixed(case, pace) and accuracy.error(x, wavenumber, refine) <= FAR_OFF:
+        accuracy = ACCURACY[scheme_of(method)]
     error, enough = accuracy.error(x, wavenumber, refine), accuracy.refine(x, wavenumber)
     if error <= NOTABLE or enough <= refine:
         return []
@@ -92,13 +84,27 @@ def step_warnings(method: Method, case: Case, wavenumber: float, refine: int) ->
     ]
 
 
-def _drift(method: Method, case: Case) -> float:
+def _lasting(method: Method, case: Case) -> Accuracy:
+    """A jet's waves die within some wavelengths, but those along a wall may last for hundreds."""
+    accuracy = ACCURACY[scheme_of(method)]
+    return accuracy._replace(most_phase=np.inf) if case.domain.edges(Wall) else accuracy
+
+
+def _steps_are_fixed(case: Case, pace: Pace) -> bool:
+    """Waves on a plain domain keep their default steps, so that stored results can be repeated.
+
+    They are warned of their whole phase only where that puts them far off.
+    """
+    return case.domain.geometry.plain and not pace.steadiness
+
+
+def _drift(case: Case) -> float:
     """The most spacings by which a point of a spreading grid moves between two stations.
 
     A one-way step is projected only at its end, and amplifies the waves that such a move scatters.
     """
     geometry, y = case.domain.geometry, case.domain.directions[0].points
-    if not (isinstance(method, OneWay) and geometry.spreads):
+    if not geometry.spreads:
         return 0
     growth = np.abs(np.diff(np.log(geometry.values("spread", case.domain.x)))).max(initial=0)
     return float(growth * np.abs(y / np.gradient(y)).max())

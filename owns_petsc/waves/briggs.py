@@ -24,6 +24,8 @@ class WaveFollower:
     def __init__(self, operator: Operator, station: Station, solver: LinearSolver) -> None:
         self._operator, self._station, self._solver = operator, station, solver
         self._omega = operator.section.pace.frequency
+        pace = operator.section.pace
+        self._across = pace.across if pace.frequency < pace.across * pace.speed / 5 else 0
         # No disturbance grows faster than the shear can feed it: beyond that, no wave crosses.
         self._limit = max(solver.comm.allgather(station.shear)) + 0.1 * self._omega
 
@@ -47,7 +49,9 @@ class WaveFollower:
             crossing = -1.3 * alpha.imag / slope.imag if apart and slope.imag else 0
             step, apart = min(max(3 * step, crossing), 0.5 * (self._omega + eta)), False
             receding = alpha.imag * slope.imag > 0
-            if eta > self._limit or (receding and not thorough):
+            # A vortex that is followed far merges with the near field that goes the same way.
+            far = self._across and abs(alpha.imag) > self._across / 2
+            if eta > self._limit or (receding and (far or not thorough)):
                 return bool(alpha.imag > 0)
         raise SolverError(
             f"at x = {self._station.x:.4g}, the wave near alpha = {alpha:.4g} could not be "

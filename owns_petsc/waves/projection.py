@@ -10,7 +10,7 @@ from ..operators.station import Operator, Station
 from ..parallel.helpers import Helpers
 from ..parallel.stack import MPI
 from ..parallel.timing import Timer
-from ..problem.methods import OWNSO, OneWay
+from ..problem.methods import OWNSO, OWNSP, OneWay
 from .parameters import Parameters
 from .survey import Survey
 
@@ -32,10 +32,16 @@ class Demands:
     solves: int = 1  # columns that each factorisation serves, about
     radians: float = 1  # through which the dominant waves turn in the domain
     helpers: Helpers | None = None  # of this team
+    pressure: float = 1  # of the waves, over that of sound with their velocity
 
     @property
     def tolerance(self) -> float:
-        """Of the parameters. The error of OWNS-O enters the wavenumbers, and builds up along x."""
+        """Of the parameters. The error of OWNS-O enters the wavenumbers, and builds up along x.
+
+        That of OWNS-P is made of upstream waves, which would drown a faint pressure.
+        """
+        if isinstance(self.method, OWNSP):
+            return self.method.tolerance * self.pressure
         return self.method.tolerance / (self.radians if isinstance(self.method, OWNSO) else 1)
 
     @property

@@ -94,7 +94,7 @@ def test_a_march_tells_the_directions_apart_on_a_spreading_grid(method):
 
 
 def test_a_grid_that_spreads_fast_gets_shorter_steps():
-    case = small_jet(stations=3, length=1, points=60, method=BANDED)
+    case = small_jet(stations=3, length=1, points=20, method=BANDED)
     case = replace(case, domain=replace(case.domain, spread=lambda x: 1 + x), omega=0.5)
     assert owns.run(case)[0].settings["refine"] > 2
     with pytest.warns(owns.AccuracyWarning, match="spreads by"):
@@ -161,3 +161,19 @@ def test_steady_streaks_on_a_cartesian_grid_are_those_of_one_wavenumber(method):
     (result,) = owns.run(replace(case, domain=box, wavenumber=0, method=method))
     print(error(result["u"], plane["u"][..., None] * np.cos(0.6 * z)))
     assert error(result["u"], plane["u"][..., None] * np.cos(0.6 * z)) < 0.02
+
+
+@pytest.mark.parametrize(
+    "method", [owns.OWNSP(solver="banded"), owns.Global()], ids=lambda m: m.name
+)
+def test_the_faint_pressure_of_a_slow_goertler_vortex_is_right_too(method):
+    """It is 1e-5 of the velocity. The inlet is given, so the wave is followed past its near field."""
+    gas = owns.Gas(300 / 0.01, viscosity=owns.PowerLaw(0))
+    y = owns.clustered(0, 25, 30, around=0, width=3, ratio=10)
+    domain = owns.Planar(np.linspace(300, 1300, 21), y, owns.Wall(), owns.FarField(8), -2e-4)
+    inlet = owns.Response(inlet=owns.Eigenmode(-0.0037j))
+    mean = owns.FlatPlate(0.01, gas).mean
+    case = owns.Case(domain=domain, gas=gas, mean=mean, omega=0, wavenumber=0.4, analysis=inlet)
+    (found,), (exact,) = (owns.run(replace(case, method=m)) for m in (method, owns.TwoWay(4)))
+    assert error(found["u"], exact["u"]) < 0.01
+    assert error(found["p"][:, 1:-2], exact["p"][:, 1:-2]) < 0.05

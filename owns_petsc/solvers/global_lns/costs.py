@@ -19,14 +19,14 @@ def global_cost(section: Section, refine: int) -> Cost:
 
 def work(section: Section, pace: Pace, wavenumber: float) -> float:
     case = section.case
-    return global_cost(section, choose_refine(case.method, case, wavenumber)).seconds(1)
+    return global_cost(section, choose_refine(case.method, case, pace, wavenumber)).seconds(1)
 
 
 def plan(section: Section, resources: Resources) -> Plan:
     case, method = section.case, section.case.method
     most = resources.largest_team(method.solver)
     refine = choose_refine(
-        method, case, dominant_wavenumber(case, section.omega, section.wavenumber)
+        method, case, section.pace, dominant_wavenumber(case, section.omega, section.wavenumber)
     )
     wanted = refine if method.refine else trapped_refine(case, section.omega)
     while (

@@ -41,7 +41,7 @@ class GlobalSolver:
         self._timer, self._comm = task.timer, comm
         with together(comm):
             self._trapped = trapped_refine(task.case, task.omega)
-        refine = choose_refine(method, task.case, wavenumber)
+        refine = choose_refine(method, task.case, task.pace, wavenumber)
         self._refine = refine = method.refine or max(
             refine, int(min(self._trapped, task.budget.most_refine))
         )
@@ -126,7 +126,7 @@ def analyse_global(section: Section, comm: MPI.Comm) -> tuple[int, float, float]
     with together(comm):
         wavenumber = dominant_wavenumber(case, section.omega, section.wavenumber)
         method = case.method if isinstance(case.method, Global) else Global()
-        refine = choose_refine(method, case, wavenumber)
+        refine = choose_refine(method, case, section.pace, wavenumber)
         refine = method.refine or max(refine, trapped_refine(case, section.omega))
         system = GlobalSystem(section, refine, wavenumber, (comm.rank, comm.size))
         rows, columns, values = system.matrix()

@@ -147,7 +147,8 @@ class GlobalSystem:
         where the stream slows through Mach 1. In the domain the term vanishes to fourth order.
 
         It takes no speed far above that of the waves that the steps hold, or slow waves would be
-        damped at the speed of sound.
+        damped at the speed of sound. A steady vortex's sawtooth grows as fast as the vortex itself,
+        so that gets the whole term.
         """
         speeds, transform, inverse = station.characteristics
         sound = station.sound_speed[:, None]
@@ -157,7 +158,8 @@ class GlobalSystem:
         frequency = station.section.pace.passing(self._wavenumber)
         fastest = (1 + 2 * min(self._mach, 1)) * frequency / self._wavenumber
         inside = np.minimum(lifted if self._mach > 0.98 else np.abs(speeds), fastest)
-        inside = inside * min(self._wavenumber * node.spacing, 1) / 2
+        share = min(self._wavenumber * node.spacing, 1) / 2
+        inside = inside * max(share, station.section.pace.steadiness)
         outside = np.minimum(lifted, fastest * abs(node.stretch)) * min(2 * node.depth, 1)
         speeds = np.maximum(inside, outside)
         return inverse * (speeds / (12 * node.spacing))[:, None] @ transform

@@ -61,11 +61,11 @@ def step_cost(section: Section) -> Cost:
 
 
 def work(section: Section, pace: Pace, wavenumber: float) -> float:
-    return _steps(section.case, wavenumber) * step_cost(section).seconds(1)
+    return _steps(section.case, pace, wavenumber) * step_cost(section).seconds(1)
 
 
-def _steps(case: Case, wavenumber: float) -> int:
-    return (len(case.domain.x) - 1) * choose_refine(case.method, case, wavenumber)
+def _steps(case: Case, pace: Pace, wavenumber: float) -> int:
+    return (len(case.domain.x) - 1) * choose_refine(case.method, case, pace, wavenumber)
 
 
 def plan(section: Section, resources: Resources) -> Plan:
@@ -74,10 +74,8 @@ def plan(section: Section, resources: Resources) -> Plan:
         _refuse_dense(section)
     method, surveys = case.method, len(survey_positions(case))
     ways = 1 + (getattr(case.analysis, "direction", "") == "both")
-    steps, kept = (
-        ways * (_steps(case, dominant_wavenumber(case, section.omega, section.wavenumber)) + 1),
-        0,
-    )
+    wavenumber = dominant_wavenumber(case, section.omega, section.wavenumber)
+    steps, kept = ways * (_steps(case, section.pace, wavenumber) + 1), 0
     if isinstance(method, OWNSR) and len(section.lines) > 1 and method.solver == "mumps":
         single, stages = shifted_cost(section, "mumps"), 3 if method.integrator == "radau" else 1
         pair = Work(case, single, method.order or USUAL_POLES, stages, steps, surveys)

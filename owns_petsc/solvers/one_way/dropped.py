@@ -17,6 +17,7 @@ from ...problem.case import Case
 from ...problem.methods import OWNSO
 from ...waves.shared_shifts import shifted_systems
 from ..base import Task
+from ..resolution import slowest_phase, vortex_wavenumber
 from ..sizes import relative_size, squares
 from .integrators import Step
 
@@ -81,9 +82,11 @@ class DroppedWaves:
 def dropped_share(task: Task, sums: np.ndarray) -> float:
     """The relative size of the dropped waves, from the sum of what was measured at each step.
 
-    Gains depend on the energy alone, and a steady vortex has next to no pressure to compare with.
+    Gains depend on the energy alone, and a vortex has next to no pressure to compare with.
     """
-    energy = isinstance(task.case.analysis, Resolvent) or task.pace.steadiness
+    case, pair = task.case, (task.omega, task.wavenumber)
+    vortex = vortex_wavenumber(case, *pair) > abs(task.omega) / slowest_phase(case)
+    energy = isinstance(case.analysis, Resolvent) or vortex or task.pace.steadiness
     return relative_size(*(sums[:, :1] if energy else sums))
 
 

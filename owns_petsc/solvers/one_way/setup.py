@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...core.interpolation import subdivide
+from ...operators.pace import Pace
 from ...parallel.failure import together
 from ...parallel.linear import total
 from ...problem.methods import OneWay
@@ -28,8 +29,10 @@ class Setup:
         method = task.case.method
         assert isinstance(method, OneWay)
         self._task, self._method, self.solution = task, method, solution
-        self._refine = choose_refine(method, task.case, wavenumber)
-        self.solution.warnings += step_warnings(method, task.case, wavenumber, self._refine)
+        self._refine = choose_refine(method, task.case, task.pace, wavenumber)
+        self.solution.warnings += step_warnings(
+            method, task.case, task.pace, wavenumber, self._refine
+        )
         self._nodes = subdivide(task.case.domain.x, self._refine)
         self.reach = 1 / wavenumber
         with task.timer("assembly"), together(task.group.comm):
@@ -49,6 +52,7 @@ class Setup:
             forcings,
             np.clip(wavenumber * np.ptp(self._nodes), 1, 100),
             task.helpers,
+            _pressure_share(task.pace, wavenumber),
         )
         with task.timer("parameters"):
             self._schedule = Schedule(self.operator, task.group, demands)
@@ -121,3 +125,10 @@ class Setup:
             share = solution.diagnostics["dropped"] = dropped_share(self._task, solution.dropped)
         varies = len(self._schedule.positions) > 1
         solution.warnings += dropped_warnings(self._task.case, share, varies)
+
+
+def _pressure_share(pace: Pace, wavenumber: float) -> float:
+    """About how strong the waves' pressure is, beside that of sound with the same velocity."""
+    if not pace.steadiness:
+        return 1
+    return float(np.clip(pace.speed * wavenumber / pace.across, 1e-3, 1) ** pace.steadiness)
