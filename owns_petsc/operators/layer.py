@@ -38,7 +38,7 @@ def absorbing_layer(
     steady = DAMPING * pace.steadiness * pace.across * min(pace.speed, sound_speed)
     if matched:
         far = np.clip(2 * np.cumsum(extra) / extra.sum() - 1, 0, 1)
-        path = np.cumsum(base + pace.turn(ANGLE) * extra)
+        path = np.cumsum(base + pace.turn(ANGLE, along=False) * extra)
         return Layer(path, steady * far**3, np.cumsum(base))
     damping = max(DAMPING * abs(pace.omega), steady) * depth**3
     return Layer(np.cumsum(base + extra).astype(complex), damping, np.cumsum(base))

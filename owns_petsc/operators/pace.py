@@ -13,6 +13,7 @@ from ..problem.mean import diffusivity, mean_on_grid
 
 SLOW = 0.02  # the frequency at which that begins, over the wavenumber times the peak speed
 MOST_SLANT = 5  # of a vortex: its wavenumber along x over that across
+BRAKING = 4  # of a vortex in a sponge, over the rate at which it could grow
 FASTEST = 30  # no stream is taken to be faster, so that a high frequency need not read the mean
 
 
@@ -20,6 +21,7 @@ class Pace(NamedTuple):
     omega: float
     across: float = 0  # the wavenumber across the stream
     speed: float = 0  # of the fastest stream
+    lean: float = 0  # the sign that sweep gives the `alpha` of a vortex; less if there is little
 
     @property
     def frequency(self) -> float:
@@ -43,9 +45,24 @@ class Pace(NamedTuple):
         """The frequency of waves of this `wavenumber`, or that at which the stream passes them."""
         return max(abs(self.omega), self.steadiness * wavenumber * self.speed / 2)
 
-    def turn(self, angle: float) -> complex:
-        """The direction in the complex plane that absorbs sound. A near field needs only length."""
-        return np.exp(1j * (self.omega / self.frequency) * angle)
+    def turn(self, angle: float, along: bool = True) -> complex:
+        """The direction in the complex plane that absorbs sound, and slanted vortices `along` x.
+
+        A near field needs only length.
+        """
+        share = self.omega / self.frequency + along * self.steadiness * self.lean
+        return np.exp(1j * share * angle)
+
+    def aligned(self, wavenumber: float) -> float:
+        """From 0 to 1: how far waves of this `wavenumber` are steady vortices that lie along x.
+
+        They have no phase, so no turn absorbs them; a sponge must damp them.
+        """
+        return self.steadiness and self.steadiness * max(1 - 4 * wavenumber / self.across, 0)
+
+    def braking(self, wavenumber: float) -> float:
+        """The rate in time at which the far end of a sponge damps those."""
+        return BRAKING * self.aligned(wavenumber) * self.speed * wavenumber
 
 
 def pace_of(case: Case, omega: float, wavenumber: float) -> Pace:
@@ -53,8 +70,11 @@ def pace_of(case: Case, omega: float, wavenumber: float) -> Pace:
     if abs(omega) >= SLOW * across * FASTEST:
         return Pace(omega, across)
     x = np.linspace(case.domain.x[0], case.domain.x[-1], 3)
-    speed = np.hypot(*mean_on_grid(case, x, "u", "w")).max()
-    return Pace(omega, across, float(max(speed, across * diffusivity(case, x).max())))
+    u, w = (values.ravel() for values in mean_on_grid(case, x, "u", "w"))
+    peak = np.hypot(u, w).argmax()
+    speed = max(np.hypot(u[peak], w[peak]), across * diffusivity(case, x).max())
+    lean = -np.sign(wavenumber) * np.clip(4 * u[peak] * w[peak] / (speed**2 + 1e-300), -1, 1)
+    return Pace(omega, across, float(speed), float(lean))
 
 
 def wavenumber_across(case: Case, wavenumber: float) -> float:

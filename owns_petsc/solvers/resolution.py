@@ -69,8 +69,8 @@ def step_warnings(
     """Of a one-way march."""
     if (drift := _drift(case)) > 2 * MOST_DRIFT * refine:
         return [
-            f"the grid spreads by {drift / refine:.2g} of its spacings in a step, which can spoil a "
-            f"one-way march; refine={ceil(drift / MOST_DRIFT)} would mend that"
+            f"the grid spreads by {drift / refine:.2g} of its spacings in a step, which can spoil "
+            f"a one-way march; refine={ceil(drift / MOST_DRIFT)} would mend that"
         ]
     accuracy, x = _lasting(method, case), case.domain.x
     if _steps_are_fixed(case, pace) and accuracy.error(x, wavenumber, refine) <= FAR_OFF:

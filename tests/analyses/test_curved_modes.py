@@ -62,7 +62,6 @@ WAVES = {
 def test_the_eigenvalue_is_the_reference(name):
     case, alpha = WAVES[name]
     (result,) = owns.run(replace(case, analysis=owns.Spectrum(case.domain.x[0], 1.02 * alpha, 1)))
-    print(name, abs(result.alpha[0] / alpha - 1), result.alpha[0].imag / alpha.imag - 1)
     assert abs(result.alpha[0] / alpha - 1) < 0.002
     assert result.alpha[0].imag == pytest.approx(alpha.imag, rel=0.01)
     assert result.downstream[0] and result.resolved[0]
@@ -99,5 +98,4 @@ def test_a_steady_vortex_grows_round_a_bend_at_its_rate(method):
     own = replace(case.gas, streamwise_diffusion=method.name != "owns-o")
     (result,) = owns.run(replace(case, domain=domain, gas=own, analysis=inlet, method=method))
     sizes = owns.amplitude(result)[0]
-    print(sizes[-1] / sizes[0], np.exp(-alpha.imag * 12))
     assert sizes / sizes[0] == pytest.approx(np.exp(-alpha.imag * domain.x), rel=0.01)

@@ -62,14 +62,12 @@ def test_the_mean_comes_back_in_the_walls_coordinates(tmp_path, name):
     path = write(tmp_path / "wall.csv", catenary(size), **mesh)
     mean, exact = owns.MeanFlow.from_file(path, surface=surface, **NAMES), exact_mean()
     at = np.meshgrid(X, Y, indexing="ij")
-    print(name, [np.abs(getattr(mean, n)(*at) - getattr(exact, n)(*at)).max() / MACH for n in "uv"])
     assert np.abs(mean.u(*at) - exact.u(*at)).max() < 5e-4 * MACH
     assert np.abs(mean.v(*at) - exact.v(*at)).max() < 0.02 * exact.v(*at).max()
     assert mean.surface.curvature(X) == pytest.approx(size / (size**2 + X**2), rel=0.01)
     domain = owns.Planar(X, Y, owns.Wall(), curvature=lambda x: size / (size**2 + x**2))
     found = eigenvalue(mean, replace(domain, curvature=mean.surface.curvature))
     alpha = eigenvalue(exact, domain)
-    print(found, alpha)
     assert abs(found / alpha - 1) < 0.002
 
 

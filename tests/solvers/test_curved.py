@@ -25,7 +25,6 @@ def test_a_solution_in_cartesian_coordinates_is_met(name, method):
     case, wave = walled_case(name, points=32, method=method)
     (result,) = owns.run(case)
     exact = wave(result.x[:, None] + 0 * result.y, result.heights)
-    print(name, method.name, max(error(result[n][0], q) for n, q in zip(NAMES, exact, strict=True)))
     assert max(error(result[n][0], q) for n, q in zip(NAMES, exact, strict=True)) < 0.005
 
 
@@ -36,7 +35,6 @@ def test_a_solution_in_cartesian_coordinates_is_met(name, method):
 def test_the_adjoint_is_exact(name, method):
     gas = owns.Gas(300, viscosity=owns.Sutherland())
     case, _ = walled_case(name, 5, 14, method=replace(method, refine=2), gas=gas)
-    print(name, method.name, mismatch(case, "downstream"))
     assert mismatch(case, "downstream") < 1e-9
 
 
@@ -65,7 +63,6 @@ def test_sound_leaves_a_convex_wall_without_a_reflection():
         domain=domain, omega=omega, analysis=owns.Response(forcing), method=owns.TwoWay()
     )
     (result,) = owns.run(case)
-    print("cylinder", error(result["p"][0, 20], field(0, domain.y)))
     assert error(result["p"][0, 20], field(0, domain.y)) < 0.005
 
 
@@ -89,7 +86,6 @@ def test_a_march_tells_the_directions_apart_on_a_spreading_grid(method):
         for spread, own in ((1, BANDED), (lambda x: 0.8 + x / 10, method))
     )
     (differences,) = owns.compare(spreading, fixed)
-    print(method.name, differences)
     assert max(differences[name] for name in "puv") < 0.02
 
 
@@ -137,7 +133,6 @@ def test_the_response_is_smooth_in_omega_down_to_zero(method):
     steady, *others = (
         r["u"] for r in owns.run(streaks(omega=omega, analysis=analysis, method=method))
     )
-    print([error(o, steady) for o in others], error(*others[1:]))
     assert error(others[0], steady) < 1e-3
     assert error(*others[1:]) < 0.01
 
@@ -159,7 +154,6 @@ def test_steady_streaks_on_a_cartesian_grid_are_those_of_one_wavenumber(method):
     z, mirrors = np.linspace(0, np.pi / 1.2, 8), (owns.Symmetry(), owns.Symmetry(odd=True))
     box = owns.Cartesian(line.x, line.y, z, (line.lower, line.upper), mirrors)
     (result,) = owns.run(replace(case, domain=box, wavenumber=0, method=method))
-    print(error(result["u"], plane["u"][..., None] * np.cos(0.6 * z)))
     assert error(result["u"], plane["u"][..., None] * np.cos(0.6 * z)) < 0.02
 
 
@@ -167,13 +161,13 @@ def test_steady_streaks_on_a_cartesian_grid_are_those_of_one_wavenumber(method):
     "method", [owns.OWNSP(solver="banded"), owns.Global()], ids=lambda m: m.name
 )
 def test_the_faint_pressure_of_a_slow_goertler_vortex_is_right_too(method):
-    """It is 1e-5 of the velocity. The inlet is given, so the wave is followed past its near field."""
+    """It is 1e-5 of the velocity. A wave that is guessed is followed past its near field."""
     gas = owns.Gas(300 / 0.01, viscosity=owns.PowerLaw(0))
     y = owns.clustered(0, 25, 30, around=0, width=3, ratio=10)
     domain = owns.Planar(np.linspace(300, 1300, 21), y, owns.Wall(), owns.FarField(8), -2e-4)
     inlet = owns.Response(inlet=owns.Eigenmode(-0.0037j))
     mean = owns.FlatPlate(0.01, gas).mean
     case = owns.Case(domain=domain, gas=gas, mean=mean, omega=0, wavenumber=0.4, analysis=inlet)
-    (found,), (exact,) = (owns.run(replace(case, method=m)) for m in (method, owns.TwoWay(4)))
+    (found,), (exact,) = (owns.run(replace(case, method=m)) for m in (method, owns.TwoWay()))
     assert error(found["u"], exact["u"]) < 0.01
     assert error(found["p"][:, 1:-2], exact["p"][:, 1:-2]) < 0.05

@@ -110,6 +110,9 @@ class GlobalSystem:
             np.abs(node.weights) > 1e-9 * np.abs(node.weights).max(), node.weights, 0
         )
         blocks += self._local(station.a / node.stretch, node.neighbours, weights)
+        if rate := operator.section.pace.braking(self._wavenumber) * node.depth**3:
+            rows = operator.rows[operator.timed]
+            blocks.append((rows, rows + index * operator.size, np.full(len(rows), rate + 0j)))
         damping = self._short_wave_damping(station, node)
         self._blocks[index] = station.a.copy(), damping
         if index - self.slab.start in self.stations.values():
@@ -147,8 +150,8 @@ class GlobalSystem:
         where the stream slows through Mach 1. In the domain the term vanishes to fourth order.
 
         It takes no speed far above that of the waves that the steps hold, or slow waves would be
-        damped at the speed of sound. A steady vortex's sawtooth grows as fast as the vortex itself,
-        so that gets the whole term.
+        damped at the speed of sound. The sawtooth of a vortex that lies along x grows as fast as
+        the vortex, so that gets the whole term.
         """
         speeds, transform, inverse = station.characteristics
         sound = station.sound_speed[:, None]
@@ -159,7 +162,7 @@ class GlobalSystem:
         fastest = (1 + 2 * min(self._mach, 1)) * frequency / self._wavenumber
         inside = np.minimum(lifted if self._mach > 0.98 else np.abs(speeds), fastest)
         share = min(self._wavenumber * node.spacing, 1) / 2
-        inside = inside * max(share, station.section.pace.steadiness)
+        inside = inside * max(share, station.section.pace.aligned(self._wavenumber))
         outside = np.minimum(lifted, fastest * abs(node.stretch)) * min(2 * node.depth, 1)
         speeds = np.maximum(inside, outside)
         return inverse * (speeds / (12 * node.spacing))[:, None] @ transform

@@ -66,7 +66,7 @@ def sponge(
     lengths = np.geomspace(first, max(reach, 8 * first), shape.elements)
     turn, nodes = pace.turn(np.radians(shape.angle)), polynomials(order).nodes
     depths = (np.arange(len(lengths))[:, None] + (nodes if end else 1 - nodes)) / len(lengths)
-    damping = shape.damping * pace.frequency
+    damping = max(shape.damping * pace.frequency, pace.braking(wavenumber))
     spans = [
         Span(np.full(order, x), length * turn, damping * depth**shape.power, inside=False)
         for length, depth in zip(lengths[::-1], depths[::-1], strict=True)
