@@ -21,6 +21,8 @@ nav:
       - resolvent.md
       - sound.md
       - boundary-layers.md
+      - curved-walls.md
+      - steady-vortices.md
       - snapshots.md
       - results.md
       - errors.md

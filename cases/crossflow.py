@@ -30,7 +30,7 @@ case = owns.Case(
     gas=gas,
     mean=wedge.mean,
     omega=0,
-    wavenumber=owns.parameter("wavenumber", [0.2, 0.25, 0.3, 0.35, 0.4, 0.5]),
+    wavenumber=owns.parameter("wavenumber", [0.2, 0.25, 0.3, 0.35, 0.4]),
     analysis=owns.Response(inlet=owns.Eigenmode()),
     method=owns.OWNSR(solver="banded"),
 )

@@ -18,7 +18,11 @@ WIDTH = 1100  # pixels
 SHOWN = {  # where it is not the pressure
     "blasius": "u_growth",
     "blasius_envelope": "stability",
+    "cone": "envelope",
+    "crossflow": "envelope",
+    "goertler": "u",
     "jet_stochastic": "pressure_psd",
+    "streaks": "gains",
 }
 TUTORIALS = {"tutorial-jet": "sound/directivity", "tutorial-plate": "plate/envelope"}
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import owns_petsc as owns
+from owns_petsc.flows.similar import SimilarLayer
 
 PAGE = Path(__file__).parents[1] / "docs/reference.md"
 OPENING = """# Reference
@@ -27,11 +28,18 @@ def entry(name: str) -> Iterator[str]:
     if not (isinstance(item, type) and issubclass(item, BaseException)) and item is not owns.Result:
         yield f"```text\n{name}{arguments(item)}\n```"
     yield text(item)
-    for member, value in vars(item).items() if isinstance(item, type) else ():
+    for member, value in members(item).items():
         function = getattr(value, "fget", None) or getattr(value, "__func__", value)
         if not member.startswith("_") and inspect.isfunction(function) and function.__doc__:
             call = "" if isinstance(value, property) else arguments(function)
             yield f"**`{name}.{member}{call}`**: {text(function)}"
+
+
+def members(item: Any) -> dict[str, Any]:
+    """A class's own, and the helpers that a boundary layer inherits."""
+    if not isinstance(item, type):
+        return {}
+    return (dict(vars(SimilarLayer)) if issubclass(item, SimilarLayer) else {}) | dict(vars(item))
 
 
 def arguments(item: Any) -> str:

@@ -31,7 +31,8 @@ def respond(task: Task, analysis: Response) -> Solution:
             ((alpha,), inlet), kind, doubts = _eigenmode(task, analysis.inlet, x[0], sign)
         if abs(alpha) > 1.3 * wavenumber:  # such as a slow wave in a boundary layer
             wavenumber = abs(alpha)
-        task.progress.note(f"inlet wave: alpha = {alpha:.5g}, {kind}")
+        shown = alpha if abs(alpha.real) > 1e-9 * abs(alpha) else complex(0, alpha.imag)
+        task.progress.note(f"inlet wave: alpha = {shown:.5g}, {kind}")
     source = Source(wavenumber, analysis.forcings, inlet, analysis.direction, alpha or 0)
     solution = family_of(task.case.method).respond(task, source)
     solution.columns = source.columns

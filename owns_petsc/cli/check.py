@@ -81,6 +81,8 @@ def _report(case: Case, outlook: "Forecast") -> None:
     }
     if np.isinf(found.points_a_layer):
         lines["shear layer"] = "none"
+    if np.isinf(found.points_a_wavelength):  # a steady disturbance makes no sound
+        del lines["across"]
     if len(case.domain.x) == 1:
         del lines["along x"]
     for name, line in lines.items():

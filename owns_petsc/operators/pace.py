@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..core.errors import InputError
 from ..problem.case import Case
 from ..problem.mean import diffusivity, mean_on_grid
 
@@ -73,6 +74,11 @@ def pace_of(case: Case, omega: float, wavenumber: float) -> Pace:
     u, w = (values.ravel() for values in mean_on_grid(case, x, "u", "w"))
     peak = np.hypot(u, w).argmax()
     speed = max(np.hypot(u[peak], w[peak]), across * diffusivity(case, x).max())
+    if not (omega or speed):
+        raise InputError(
+            "Case: omega is 0, and inviscid fluid at rest has no steady response; give a mean "
+            "flow, or Gas(reynolds=...)"
+        )
     lean = -np.sign(wavenumber) * np.clip(4 * u[peak] * w[peak] / (speed**2 + 1e-300), -1, 1)
     return Pace(omega, across, float(speed), float(lean))
 

@@ -5,7 +5,7 @@ the paper changes to the characteristic ones, `phi = T q` (equation 2.10).
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, cached_property, partial
 
 import numpy as np
@@ -34,8 +34,8 @@ class Station:
     a: np.ndarray  # A, which is local to each point: (points, variables, variables)
     mean: np.ndarray  # volume, u and pressure: (3, points)
     shear: float  # the largest gradient of the mean velocity
-    streamwise: np.ndarray | None  # the entries of the viscous C and D, if they are kept
-    stretch: np.ndarray  # the true length of a unit of x
+    streamwise: np.ndarray | None = None  # the entries of the viscous C and D, if they are kept
+    stretch: np.ndarray = field(default_factory=lambda: np.ones(1))  # the true length of a unit of x
     # On a spreading grid: what builds the stations of its batch without the drift, and its number.
     undrifted: tuple[Callable[[], list["Station"]], int] | None = None
 

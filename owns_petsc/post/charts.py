@@ -76,8 +76,9 @@ def draw_parameters(results: Sequence[Result]) -> Picture:
         ):
             alpha, hollow = result.diagnostics[key], key.startswith("beta")
             axes.plot(alpha.real, alpha.imag, style, label=name, mfc="none" if hollow else None)
+        usual = abs(result.omega) or np.abs(result.diagnostics["beta_minus"]).min() / 100
         for scale in axes.set_xscale, axes.set_yscale:
-            scale("symlog", linthresh=10 ** np.ceil(np.log10(abs(result.omega))))
+            scale("symlog", linthresh=10 ** np.ceil(np.log10(usual)))
         x = result.diagnostics["survey_x"][:2]
         axes.set(
             xlabel="Re α",

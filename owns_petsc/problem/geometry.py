@@ -133,7 +133,7 @@ class Geometry:
         refuse_where(np.abs(slope) > 1 + 1e-8, what, slope, {"x": x}, rule)
         for y in points[[0, -1], None] * place.spread + 0 * x:
             if (hit := 1 + place.curvature * y < CLOSEST).any():
-                distance = np.broadcast_to(place.curvature, x.shape)[hit][0] ** -1
+                distance = 1 / np.broadcast_to(place.curvature, x.shape)[hit][0]
                 self._refuse_reach("a centre of curvature", x[hit][0], y[hit][0], -distance)
             if (hit := place.radius + y * place.cosine < CLOSEST * place.radius).any():
                 radius, cosine = (np.broadcast_to(v, x.shape)[hit][0] for v in place[2:5:2])

@@ -86,3 +86,19 @@ def test_the_rms_is_over_the_true_cross_section():
     radius, squares = places("cone")[1], np.abs(result["p"][0]) ** 2
     sums = [(f[:, 1:] + f[:, :-1]).sum(axis=1) for f in (radius * squares, radius)]
     assert owns.amplitude(result, "p", "rms")[0] == pytest.approx(np.sqrt(np.divide(*sums)))
+
+
+def test_steady_waves_get_every_picture_by_their_wavenumber():
+    channel = owns.Planar(np.linspace(0, 6, 4), np.linspace(0, 1, 16), *[owns.Wall()] * 2, 0.1)
+    case = owns.Case(
+        domain=channel,
+        gas=owns.Gas(3000),
+        mean=owns.MeanFlow(u=lambda x, y: 0.4 * y * (1 - y)),
+        omega=0,
+        wavenumber=[3, 4],
+        analysis=owns.Response(inlet=owns.Eigenmode()),
+        method=owns.OWNSR(solver="banded"),
+    )
+    figures = {figure.get_label(): figure for figure in owns.plot(owns.run(case), variable="u")}
+    assert {"u_unrolled", "envelope", "stability", "recursion_parameters"} <= figures.keys()
+    assert figures["stability"].axes[0].get_ylabel() == "β"

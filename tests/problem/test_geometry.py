@@ -2,9 +2,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import command, write_case
+from helpers import write_case
 
 import owns_petsc as owns
+from owns_petsc.cli.main import main
 from owns_petsc.jobs.review import mean_warnings
 
 X, Y = np.linspace(0, 4, 9), np.linspace(0, 2, 21)
@@ -75,13 +76,18 @@ def test_a_smooth_spread_is_accepted(seed):
         ("domain=owns.Planar(x, y, curvature=-1), omega=1", "at x=0 the grid reaches a centre"),
         ("domain=owns.Planar(x, y), omega=[1, 0]", "omega is 0 with wavenumber 0"),
         ("domain=owns.Revolved(x, y, 1, owns.SlipWall()), omega=1, wavenumber=0.5", "whole number"),
-        ("domain=owns.Planar(x, y), omega=0, wavenumber=1", "u is 0 at x=0, y=0"),
+        ("domain=owns.Planar(x, y), omega=0, wavenumber=1", "inviscid fluid at rest"),
+        (
+            "domain=owns.Planar(x, y), omega=0, wavenumber=1, mean=owns.MeanFlow(lambda x, y: y)",
+            "u is 0 at x=0, y=0",
+        ),
     ],
 )
-def test_the_status_is_2(here, parts, message):
+def test_the_status_is_2(here, capsys, parts, message):
     body = "x, y = np.linspace(0, 4, 9), np.linspace(0, 2, 21)\n"
     path = write_case(f"{body}case = owns.Case({parts}, analysis=owns.Response(owns.Forcing(u=1)))")
-    assert message in command(None, "run", path, status=2).stderr
+    assert main(["run", path]) == 2
+    assert message in capsys.readouterr().err
 
 
 def warnings_of(domain, mean, gas=None):
