@@ -4,7 +4,8 @@ The stream accelerates along the chord, so the slow fluid near the wall slips si
 profile is unstable to steady vortices. Lengths are in sqrt(nu x / U) at R = 400. The run draws the
 N-factor of each spanwise wavenumber under their envelope.
 
-    scripts/run cases/crossflow.py                             (about 20 s on 2 cores)
+    scripts/run cases/crossflow.py                             (about 10 s on 2 cores)
+    scripts/run cases/crossflow.py --method owns-r --solver banded --set wavenumber=0.3
 """
 
 import numpy as np
@@ -21,7 +22,7 @@ wedge = owns.SweptWedge(mach, gas, sweep, hartree=0.5)
 
 case = owns.Case(
     domain=owns.Planar(
-        x=np.linspace(wedge.x(150), wedge.x(700), owns.parameter("stations", 121)),
+        x=np.linspace(wedge.x(100), wedge.x(700), owns.parameter("stations", 121)),
         y=owns.clustered(0, 25, owns.parameter("points", 50), around=0, width=3, ratio=15),
         lower=owns.Wall(),
         upper=owns.FarField(points=12),
@@ -30,7 +31,7 @@ case = owns.Case(
     gas=gas,
     mean=wedge.mean,
     omega=0,
-    wavenumber=owns.parameter("wavenumber", [0.2, 0.25, 0.3, 0.35, 0.4]),
+    wavenumber=owns.parameter("wavenumber", [0.25, 0.3, 0.35, 0.4, 0.5]),
     analysis=owns.Response(inlet=owns.Eigenmode()),
-    method=owns.OWNSR(solver="banded"),
+    method=owns.PSE(solver="banded"),
 )

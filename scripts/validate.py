@@ -42,6 +42,7 @@ STUDIES = {
     "vortices": bodies.vortices,
     "streaks": bodies.streaks,
     "spreading-grid": bodies.spreading_plate,
+    "frozen-grid": bodies.frozen_plate,
     "two-way-les": two_way.les_waves,
     "two-way-gains": two_way.les_gains,
     "two-way-forced": two_way.forced,

@@ -3,6 +3,7 @@
 import sys
 
 import numpy as np
+from curved import walled_case
 from helpers import box_jet, small_jet, walled_box
 
 import owns_petsc as owns
@@ -37,6 +38,9 @@ CASES = {
         domain=owns.Axisymmetric([0, 0.6, 1.2], (np.arange(14) + 0.5) / 7, owns.Wall()),
         gas=owns.Gas(3000, viscosity=owns.Sutherland(), streamwise_diffusion=True),
     ),
+    "steady on a spreading cone": walled_case(
+        "steady on a spreading cone", 3, 12, gas=owns.Gas(300), method=owns.OWNSR(refine=1)
+    )[0],
     "cartesian": box_jet(points=8, stations=3, length=0.6),
 }
 ONE_RANK = {

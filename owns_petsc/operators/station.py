@@ -35,7 +35,9 @@ class Station:
     mean: np.ndarray  # volume, u and pressure: (3, points)
     shear: float  # the largest gradient of the mean velocity
     streamwise: np.ndarray | None = None  # the entries of the viscous C and D, if they are kept
-    stretch: np.ndarray = field(default_factory=lambda: np.ones(1))  # the true length of a unit of x
+    stretch: np.ndarray = field(
+        default_factory=lambda: np.ones(1)
+    )  # the true length of a unit of x
     # On a spreading grid: what builds the stations of its batch without the drift, and its number.
     undrifted: tuple[Callable[[], list["Station"]], int] | None = None
 

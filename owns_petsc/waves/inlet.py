@@ -12,7 +12,6 @@ from ..operators.section import Section
 from ..operators.station import Operator, Station
 from ..parallel.helpers import Helpers
 from ..parallel.linear import LinearSolver
-from ..problem.boundaries import FarField
 from ..problem.domains import Axisymmetric
 from .bench import LocalJob, ask_jobs
 from .briggs import WaveFollower
@@ -119,23 +118,21 @@ def _vortex(problem: _Problem, sign: int) -> Inlet | None:
     section, coarse = operator.section, Surveyor(operator.section).coarsened(*COARSE)
     alpha = np.array(survey(coarse, coarse.station(station.x, parallel=True))[sign < 0])
     alpha = alpha[np.abs(alpha) < MOST_SLANT * section.pace.across]
-    follower = WaveFollower(operator, station, solver)
+    follower, found = WaveFollower(operator, station, solver), list[tuple[Modes, float]]()
     for near in alpha[np.argsort(sign * alpha.imag)][: MOST_CANDIDATES * 4]:
+        if found and (len(found) == 2 or not _rivals(found[0][0].alpha[0], near, sign, 2)):
+            break
         if not (sign * near.imag < 0 or section.pace.steadiness):
             break
         modes = nearest_modes(operator, station, solver, near, 1, restarts=10)
         if not _distinct(operator, station, solver, modes.shapes, 0.05).any():
             continue
+        new = not (found and np.isclose(modes.alpha[0], found[0][0].alpha[0], 1e-6, 0))
+        wanted = sign * modes.alpha[0].imag < 0 or section.pace.steadiness
         (change,) = changes(section, station.x, modes, solver.comm)
-        if change > MOST_CHANGE or follower.travels_downstream(modes.alpha[0]) != (sign > 0):
-            continue
-        if sign * modes.alpha[0].imag < 0:
-            return _judged([(modes, change)], sign)
-        if section.pace.steadiness:
-            open_ = section.case.domain.edges(FarField)
-            doubts = _doubt(modes, "no wave was found to grow") if open_ else ()
-            return Inlet(modes, "the least damped distinct wave", doubts)
-    return None
+        if new and wanted and change < MOST_CHANGE:
+            found += [(modes, change)] * (follower.travels_downstream(modes.alpha[0]) == (sign > 0))
+    return _judged(found, sign) if found else None
 
 
 def _layer_wave(problem: _Problem, sign: int) -> Inlet | None:

@@ -125,10 +125,12 @@ def spreading_plate() -> Iterator[Figure]:
             yield Figure(
                 f"{waves}: share of the points for an error of {error}", share, ".2f", most=2 / 3
             )
-    # What a user who had no spread would do: keep the outlet's grid all the way.
-    for name, power, points in (
-        ("spreading as the root of x", 0.5, 40),
-        ("held at the outlet's", 0, 60),
-    ):
-        exact, found = (plate_levels(power, n, 100, 8, 40)[0] for n in (240, points))
-        yield Figure(f"F = 30e-6, one grid of {points} points, {name}", np.abs(found - exact).max())
+
+
+def frozen_plate() -> Iterator[Figure]:
+    """one clustering that spreads as the root of x, against the same held at its outlet size"""
+    for name, power, points in ("spreading", 0.5, 40), ("held", 0, 60):
+        exact, found = (plate_levels(power, n, 100, 8, 40) for n in (240, points))
+        for (F, *_), a, b in zip(WAVES, found, exact, strict=True):
+            if F != 15e-6:  # it decays into the noise that a grid takes in when it spreads so fast
+                yield Figure(f"{name}, {points} points, F = {F:g}: error", np.abs(a - b).max())

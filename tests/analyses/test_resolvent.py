@@ -162,7 +162,7 @@ def test_modes_are_the_same_on_any_layout_and_with_any_cache(here, capsys):
     body = """
     analysis = owns.Resolvent(2, cache=owns.parameter("cache", None))
     parts = {"omega": [1, 1.2], "analysis": analysis, "method": owns.OWNSR()}
-    case = helpers.small_jet(0.7, 7, points=20, **parts)
+    case = helpers.small_jet(0.7, 5, length=2, points=16, **parts)
     """
     assert main(["run", write_case(body), "--output", "one"]) == 0
     for layout in ["--groups", 1, "--set", "cache=0"], ["--ranks-per-station", 3], ["--groups", 2]:

@@ -42,7 +42,9 @@ def test_reference_eigenvalues(flow, alpha):
 
 @pytest.mark.parametrize("flow, alpha", REFERENCE)
 def test_the_default_inlet_is_the_kelvin_helmholtz_wave(flow, alpha):
-    result = solve(**flow, analysis=owns.Response(inlet=owns.Eigenmode()), method=owns.Global())
+    result = solve(
+        **flow, analysis=owns.Response(inlet=owns.Eigenmode()), method=owns.TwoWay(2, refine=1)
+    )
     assert abs(result.diagnostics["inlet_alpha"] / alpha - 1) < 1e-3
 
 

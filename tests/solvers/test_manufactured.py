@@ -18,7 +18,7 @@ GAS = owns.Gas(reynolds=50, prandtl=0.8)
 MARCHES = [
     owns.OWNSP(),
     owns.OWNSR(),
-    owns.OWNSR(solver="banded", integrator="bdf2"),
+    owns.OWNSR(solver="banded", integrator="bdf2", refine=12),
 ]
 
 

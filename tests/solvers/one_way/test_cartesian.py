@@ -43,7 +43,7 @@ def test_a_round_jet_matches_the_axisymmetric_result():
 
 def test_an_elliptic_jet_matches_global():
     case = box_jet(points=8, stations=6, length=1.5)
-    (reference,) = owns.run(replace(case, method=owns.Global()))
+    (reference,) = owns.run(replace(case, method=owns.Global(refine=2)))
     assert error(owns.run(case)[0]["p"], reference["p"]) < 0.05
 
 

@@ -10,7 +10,9 @@ from owns_petsc.solvers.one_way.integrators import make_step
 from owns_petsc.waves.survey import Survey, Surveyor
 
 
-@pytest.mark.parametrize("method", [owns.OWNSP(), owns.OWNSR()], ids=repr)
+@pytest.mark.parametrize(
+    "method", [owns.OWNSP(solver="banded"), owns.OWNSR(solver="banded")], ids=repr
+)
 def test_dipole_on_the_papers_grid(method):
     dipole = runpy.run_path(str(ROOT / "cases/dipole.py"))
     case = replace(dipole["case"], method=method)
