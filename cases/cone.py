@@ -2,6 +2,8 @@
 
 The free stream has a total temperature of 430 K, the wall is at 300 K, and the Reynolds number at
 the layer's edge is 1.414e7 a metre. Lengths are in millimetres. The grid grows with the layer.
+The stations are a wavelength apart, which is enough for growth curves; to see the waves themselves,
+add `--set stations=700`.
 
     scripts/run cases/cone.py                                  (about 25 s on 2 cores)
     .venv/bin/python -m owns_petsc plot results/cone --measure wall

@@ -4,7 +4,7 @@ The stream accelerates along the chord, so the slow fluid near the wall slips si
 profile is unstable to steady vortices. Lengths are in sqrt(nu x / U) at R = 400. The run draws the
 N-factor of each spanwise wavenumber under their envelope.
 
-    scripts/run cases/crossflow.py                             (about 10 s on 2 cores)
+    scripts/run cases/crossflow.py                             (about 15 s on 2 cores)
     scripts/run cases/crossflow.py --method owns-r --solver banded --set wavenumber=0.3
 """
 

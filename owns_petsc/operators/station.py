@@ -13,15 +13,13 @@ from scipy import sparse
 
 from ..core.fields import VOLUME, P, U
 from .characteristics import Characteristics, characteristics, creeping_speed
+from .differences import TIED, stencil_of
 from .equations import Coefficients, coefficients
 from .mean import MeanSample, MeanSampler
 from .metric import Metric
 from .section import Section
 
 HELD = (P, VOLUME, "held")  # the term that makes an isothermal wall's equation of p into T = 0
-# At omega = 0 nothing ties the pressure of a no-slip wall to the fluid's. This term of the wall's
-# continuity equation does: a third difference, which vanishes for a smooth pressure.
-TIED = (VOLUME, P, "tied")
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,12 +134,12 @@ class Operator:
                 a[:, :, slot(term[0]), slot(term[1])] = np.real(found[term])
             elif term in found:
                 stack[i].T[:] = found[term]
-        spread = (self._spread @ stack.reshape(-1, len(x))).T.reshape(len(x), self._levels, -1)
-        entries = spread[:, 0] + self._constant
+        levels = (self._spread @ stack.reshape(-1, len(x))).T.reshape(len(x), self._levels, -1)
+        entries = levels[:, 0] + self._constant
         if metric.rows is not None:
             excess = np.repeat(metric.rows - 1, self.width, axis=-1)
             entries[:, self.diagonal] += excess * self._constant[self.diagonal]
-        streamwise = -spread[:, 1:] if self._levels > 1 else [None] * len(x)
+        streamwise = -levels[:, 1:] if self._levels > 1 else [None] * len(x)
         state = np.empty((len(x), 3, section.count))
         for i, variable in enumerate((VOLUME, U, P)):
             state[:, i] = mean.variables[variable].value
@@ -199,7 +197,7 @@ class Operator:
         """Find the pattern, and the matrix that spreads the terms' coefficients over it."""
         section, width = self.section, self.width
         slot = section.variables.index
-        parts, stencil = [], cache(self._stencil)
+        parts, stencil = [], cache(partial(stencil_of, section))
         for i, (equation, variable, derivative) in enumerate(self._terms):
             point, other, weight = stencil(derivative, variable)
             row, column = point * width + slot(equation), other * width + slot(variable)
@@ -230,22 +228,6 @@ class Operator:
         self.a_entries = np.unique(entry[level < 0])
         self._a_places = self.rows[self.a_entries] * width + self.columns[self.a_entries] % width
 
-    def _stencil(self, derivative: str, variable: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Local point, global point and weight of each entry of a transverse derivative."""
-        if derivative == TIED[2]:
-            return _third_differences(self.section)
-        section = self.section
-        point = np.arange(section.count, dtype=np.int64)
-        other, weight = point + section.start, np.ones(section.count)
-        for axis, line in enumerate(section.lines):
-            if order := derivative.count("yz"[axis]):
-                index = section.indices[axis][point]
-                rows = sparse.csr_matrix(line.derivative(order, variable))[index].tocoo()
-                stride = int(np.prod(section.shape[axis + 1 :]))
-                other = other[rows.row] + (rows.col - index[rows.row]) * stride
-                point, weight = point[rows.row], weight[rows.row] * rows.data
-        return point, other, weight
-
 
 def characteristics_at(section: Section, x: np.ndarray) -> list[Characteristics]:
     """Those of the stations at `x`, without the cost of their matrices."""
@@ -256,20 +238,6 @@ def characteristics_at(section: Section, x: np.ndarray) -> list[Characteristics]
             u = u - creeping_speed(section, volume, u, pressure)
             found.append(characteristics(section, volume, u, pressure, stretch))
     return found
-
-
-def _third_differences(section: Section) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The stencil that runs into the fluid from each point of a no-slip wall, over its spacing."""
-    parts = []
-    for axis, (line, index) in enumerate(zip(section.lines, section.indices, strict=True)):
-        point = np.flatnonzero(line.no_slip[index])
-        stride = int(np.prod(section.shape[axis + 1 :])) * np.where(index[point], -1, 1)
-        parts += [
-            (point, section.start + point + n * stride, weight / line.spacing[index[point]])
-            for n, weight in enumerate((1, -3, 3, -1))
-        ]
-    point, other, weight = map(np.concatenate, zip(*parts, strict=True))
-    return point, other, weight
 
 
 def transposed(blocks: np.ndarray) -> np.ndarray:

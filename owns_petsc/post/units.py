@@ -6,6 +6,7 @@ import numpy as np
 
 from ..core.scales import PlateScales, Scales, is_plate
 from ..results.result import Result
+from ..results.shape import is_shaped
 
 
 class Quantity(NamedTuple):
@@ -26,7 +27,10 @@ def plate_of(result: Result) -> PlateScales | None:
     u = u if result.z is None else u.mean(axis=1)
     if not is_plate(result.x, result.heights[0], u, reynolds):
         return None
-    scales = scales_of(result)
+    scales, last = scales_of(result), result.mean.part("u", (-1, -1)).mean()
+    body = is_shaped(result.case) or result.omega == 0
+    if body and not scales and abs(last / u[-1] - 1) > 0.1:  # its stream has no one speed
+        return None
     return PlateScales(scales.velocity if scales else u[-1], reynolds)
 
 

@@ -106,8 +106,24 @@ class Domain:
             )
 
 
+class _AlongY(Domain):
+    """A domain whose one transverse direction is `y`. Each subclass orders these fields."""
+
+    y: np.ndarray
+    lower: Boundary
+    upper: Boundary
+
+    @property
+    def directions(self) -> tuple[Direction, ...]:
+        return (Direction("y", self.y, self.lower, self.upper),)
+
+    def with_directions(self, directions: Sequence[Direction]) -> Domain:
+        ((_, y, lower, upper),) = directions
+        return replace(self, y=y, lower=lower, upper=upper)  # type: ignore[call-arg]
+
+
 @dataclass(frozen=True, eq=False)
-class Planar(Domain):
+class Planar(_AlongY):
     """A mean flow in `(x, y)`, with disturbances that go as `exp(i wavenumber z)`.
 
     With a `curvature`, `x` is the arc length along the line y = 0 and `y` the distance from it; the
@@ -121,21 +137,13 @@ class Planar(Domain):
     curvature: Along = 0
     spread: Along = 1
 
-    @property
-    def directions(self) -> tuple[Direction, ...]:
-        return (Direction("y", self.y, self.lower, self.upper),)
-
     @cached_property
     def geometry(self) -> Geometry:
         return Geometry("Planar", self.x, self.curvature, None, self.spread)
 
-    def with_directions(self, directions: Sequence[Direction]) -> Domain:
-        ((_, y, lower, upper),) = directions
-        return replace(self, y=y, lower=lower, upper=upper)
-
 
 @dataclass(frozen=True, eq=False)
-class Revolved(Domain):
+class Revolved(_AlongY):
     """The flow round a body of revolution. Disturbances go as `exp(i wavenumber theta)`.
 
     `x` is the arc length along the body's meridian, and `y` the distance from it. `radius` is the
@@ -148,17 +156,9 @@ class Revolved(Domain):
     upper: Boundary = FarField()
     spread: Along = 1
 
-    @property
-    def directions(self) -> tuple[Direction, ...]:
-        return (Direction("y", self.y, self.lower, self.upper),)
-
     @cached_property
     def geometry(self) -> Geometry:
         return Geometry("Revolved", self.x, 0, self.radius, self.spread)
-
-    def with_directions(self, directions: Sequence[Direction]) -> Domain:
-        ((_, y, lower, upper),) = directions
-        return replace(self, y=y, lower=lower, upper=upper)
 
     def __post_init__(self) -> None:
         if self.radius is None or is_zero(self.radius):

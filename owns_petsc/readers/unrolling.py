@@ -29,7 +29,8 @@ def unrolled(
     places, velocity = varying["u"].coordinates, [varying[role].values for role in "uv"]
     if not np.array_equal(varying["v"].coordinates, places):
         raise InputError("surface= needs u and v at the same points; choose those with valid=")
-    surface, found = surface_of(given, places, np.hypot(*velocity), length), {}
+    surface = surface_of(given, places, np.hypot(*velocity), length)
+    found: dict[str, tuple[list[np.ndarray], np.ndarray]] = {}
     while varying:  # the fields that share their points go together, the velocity's first
         places = varying.get("u", next(iter(varying.values()))).coordinates
         roles = [role for role, part in varying.items() if np.array_equal(part.coordinates, places)]
@@ -78,7 +79,7 @@ def _on_grid(x: np.ndarray, y: np.ndarray, values: np.ndarray) -> tuple[list[np.
         targets = np.transpose([np.full_like(across, at), np.minimum(across, highest)])
         distances, near = tree.query(in_cells(targets), NEIGHBOURS)
         found.append(_fitted(known[near] - targets[:, None], distances, values[near]))
-    return [along, across], np.moveaxis(found, -1, 0)
+    return [along, across], np.moveaxis(np.array(found), -1, 0)
 
 
 def _lines(x: np.ndarray, y: np.ndarray) -> tuple[float, float]:
