@@ -128,8 +128,22 @@ def mean_warnings(case: Case) -> list[str]:
             f"the mean varies fast in x: at x = {steepest[1]:.4g}, du/dx is {steepest[0]:.2f} "
             "times the shear; a march drops the reflections from that, so use TwoWay or Global"
         )
-    found += layer_warnings(case) + shock_warnings(case)
+    found += layer_warnings(case) + shock_warnings(case) + _flare_warnings(case)
     return list(dict.fromkeys(found + _edge_warnings(case) + _sonic_warnings(case)))
+
+
+def _flare_warnings(case: Case) -> list[str]:
+    """A radius that changes fast reflects sound. Only a downstream march measures what it drops."""
+    geometry, x = case.domain.geometry, case.domain.x
+    downstream = getattr(case.analysis, "direction", "downstream") == "downstream"
+    if case.method.both_ways or downstream or not callable(geometry.radius):
+        return []
+    place, wavenumber = geometry.at(x), min(abs(omega) for omega, _ in case.pairs)
+    flare = np.abs(place.sine / place.radius)
+    return [
+        f"the radius changes fast for this sound near x = {x[flare.argmax()]:.4g}; a march drops "
+        "the reflections from that, so use TwoWay or Global"
+    ] * bool(flare.max() > STEEP * wavenumber)
 
 
 def _edge_warnings(case: Case) -> list[str]:

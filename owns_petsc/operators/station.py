@@ -11,7 +11,7 @@ from functools import cache, cached_property, partial
 import numpy as np
 from scipy import sparse
 
-from ..core.fields import VOLUME, P, U
+from ..core.fields import VOLUME, P, U, is_zero
 from .characteristics import Characteristics, characteristics, creeping_speed
 from .differences import TIED, stencil_of
 from .equations import Coefficients, coefficients
@@ -31,7 +31,7 @@ class Station:
     entries: np.ndarray  # of L
     a: np.ndarray  # A, which is local to each point: (points, variables, variables)
     mean: np.ndarray  # volume, u and pressure: (3, points)
-    shear: float  # the largest gradient of the mean velocity
+    shear: float  # the largest gradient of the mean velocity, which bounds the growth in time
     streamwise: np.ndarray | None = None  # the entries of the viscous C and D, if they are kept
     stretch: np.ndarray = field(
         default_factory=lambda: np.ones(1)
@@ -150,6 +150,10 @@ class Operator:
             free[:, :, None] & free[:, None, :]
         )
         gradient = sum(np.abs(f.dx) + np.abs(f.dy) + np.abs(f.dz) for f in mean.variables[U:P])
+        if not is_zero(metric.flare):  # sound that closes in on the axis grows too
+            gradient = gradient + np.abs(metric.flare) * np.sqrt(
+                section.case.gas.gamma * pressure * volume
+            )
         shear = np.broadcast_to(gradient, (len(x), section.count)).max(axis=1, initial=0)
         return [
             Station(

@@ -121,3 +121,11 @@ def test_a_grid_that_reaches_a_cones_shock_gets_a_warning():
     for top, count in (8.3, 0), (8.9, 1):
         domain = owns.Revolved(100 + X, Y * top / 2, cone.radius)
         assert len(warnings_of(domain, cone.mean, cone.gas)) == count
+
+
+@pytest.mark.parametrize(("omega", "count"), [(1, 1), (10, 0)])
+def test_two_marches_near_the_axis_are_warned_of_reflections(omega, count):
+    domain = owns.Revolved(1 + X, Y, lambda x: x / 2, owns.SlipWall())
+    analysis = owns.Response(owns.Forcing(p=1), direction="both")
+    found = mean_warnings(owns.Case(domain=domain, omega=omega, analysis=analysis))
+    assert sum("radius changes fast" in warning for warning in found) == count

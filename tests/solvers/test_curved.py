@@ -171,3 +171,13 @@ def test_the_faint_pressure_of_a_slow_goertler_vortex_is_right_too(method):
     (found,), (exact,) = (owns.run(replace(case, method=m)) for m in (method, owns.TwoWay()))
     assert error(found["u"], exact["u"]) < 0.01
     assert error(found["p"][:, 1:-2], exact["p"][:, 1:-2]) < 0.05
+
+
+def test_sound_spreads_over_a_disc_as_a_hankel_function():
+    """Both of its directions decay outward, so the sign of `Im alpha` does not tell them apart."""
+    x, walls = np.linspace(1, 4, 25), [owns.SlipWall()] * 2
+    inlet = owns.Response(inlet=owns.Profile(p=1, u=1, volume=-1))
+    domain = owns.Revolved(x, np.linspace(0, 0.2, 8), lambda x: x, *walls)
+    (result,) = owns.run(owns.Case(domain=domain, omega=4, analysis=inlet, method=BANDED))
+    found, exact = result["p"][0, :, 0], hankel1(0, 4 * x)
+    assert error(found / found[0], exact / exact[0]) < 0.02
